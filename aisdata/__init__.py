@@ -1,0 +1,1 @@
+"""Aeronautical data quality and integrity management."""

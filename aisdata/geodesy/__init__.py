@@ -1,0 +1,1 @@
+"""Conversion to WGS 84, heights, parameter fitting and geodesic constructions."""

@@ -1,0 +1,1 @@
+"""Values with no input or output: angles, lengths, points, catalogues, CRCs, dates."""

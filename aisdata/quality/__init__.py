@@ -1,0 +1,1 @@
+"""Validation rules, one family a file."""

@@ -1,0 +1,1 @@
+"""Use cases, one a file. Roles and policy are enforced here."""
