@@ -21,7 +21,7 @@ def steps(value: Whole, step: int) -> Whole:
 
 def nearest(value: Fraction) -> int:
     """The nearest integer, halves rounded away from zero."""
-    return steps(value.numerator, value.denominator)
+    return int(steps(value.numerator, value.denominator))
 
 
 def decimal_text(value: int, unit: int, decimals: int) -> str:
