@@ -1,0 +1,129 @@
+"""Text in any encoding and with any line end, as blocks of whole UTF-8 lines."""
+
+import codecs
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from aisdata.exchange import limits
+from aisdata.exchange.recognition import unicode_encoding
+from aisdata.model.errors import InputError
+
+BLOCK_BYTES = 4 * limits.MIB
+_USUAL_CODE_PAGE = "cp1252"
+
+
+@dataclass
+class LineBlocks:
+    """One pass over a file's text."""
+
+    name: str
+    assumptions: list[str]
+    encoding: str | None = None
+    fallback: str | None = None
+    _lines: int = 0
+    _said: bool = False
+
+    def read(self, stream: BinaryIO) -> Iterator[bytes]:
+        rest = b""
+        for data in self._transcoded(stream):
+            data = rest + data
+            # A CR at the very end may be half of a CR LF.
+            cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, len(data.rstrip(b"\r")))) + 1
+            rest = data[cut:]
+            if cut:
+                yield self._block(data[:cut])
+            if len(rest) > limits.LINE_BYTES:
+                raise self._too_long(self._lines + 1)
+        if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
+            yield self._block(rest + b"\n")
+
+    def _transcoded(self, stream: BinaryIO) -> Iterator[bytes]:
+        """The bytes as UTF-8 where the encoding is known, and otherwise as they are."""
+        data = stream.read(BLOCK_BYTES)
+        self.encoding = unicode_encoding(data) or self.encoding
+        decoder = _decoder(self.encoding) if self.encoding else None
+        try:
+            while data:
+                yield decoder.decode(data).encode() if decoder else data
+                data = stream.read(BLOCK_BYTES)
+            if decoder:
+                yield decoder.decode(b"", final=True).encode()
+        except UnicodeError as error:
+            raise InputError(
+                f"{self.name} is not valid {self.encoding} ({error}); "
+                "give its real code page with --encoding, or ask the sender for it again"
+            ) from None
+
+    def _block(self, block: bytes) -> bytes:
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n")
+            if b"\r" in block:  # CR alone, or CR CR LF from a transfer that converted twice
+                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if (zero := block.find(b"\0")) >= 0:
+            raise InputError(
+                f"{self.name}, line {self._line_at(block, zero)}, holds a zero byte, "
+                "so it is damaged or is not text; ask the sender for it again"
+            )
+        start = 0
+        while len(block) - start > limits.LINE_BYTES:
+            end = block.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
+            if end < 0:
+                raise self._too_long(self._line_at(block, start))
+            start = end + 1
+        if not (self.encoding or _is_utf8(block)):
+            lines = enumerate(block.split(b"\n"), self._lines + 1)
+            block = b"\n".join(
+                line if _is_utf8(line) else self._legacy(line, number) for number, line in lines
+            )
+        self._lines += block.count(b"\n")
+        return block
+
+    def _legacy(self, line: bytes, number: int) -> bytes:
+        """Digits, signs and hemisphere letters are the same bytes in every code page."""
+        try:
+            text = line.decode(self.fallback or _USUAL_CODE_PAGE)
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{self.name}, line {number}, is not UTF-8; "
+                "give its code page with --encoding, such as cp1250, cp1251 or cp850"
+            ) from None
+        if not (self.fallback or self._said):
+            self._said = True
+            first = next(place for place, letter in enumerate(text) if not letter.isascii())
+            said = (
+                f"The text is not UTF-8, and was read as Windows-1252: line {number} has "
+                f"{text[max(0, first - 12) : first + 12]!r}. If that is wrong, give --encoding."
+            )
+            if said not in self.assumptions:
+                self.assumptions.append(said)
+        return text.encode()
+
+    def _line_at(self, block: bytes, place: int) -> int:
+        return self._lines + block.count(b"\n", 0, place) + 1
+
+    def _too_long(self, line: int) -> InputError:
+        return InputError(
+            f"{self.name}, line {line}, is longer than the limit of "
+            f"{limits.size_text(limits.LINE_BYTES)}; see whether the file has lost its line ends"
+        )
+
+
+def _decoder(encoding: str) -> codecs.IncrementalDecoder:
+    try:
+        "a".encode(encoding)  # refuses codecs that are not for text
+        return codecs.getincrementaldecoder(encoding)()
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding {encoding!r} is not known; use a name such as utf-8, cp1252 or iso-8859-7"
+        ) from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
