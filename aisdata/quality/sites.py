@@ -1,0 +1,104 @@
+"""A delivery's aerodromes, filled out with what the database holds for them."""
+
+import numpy as np
+import pandas as pd
+
+from aisdata.model.points import IDENTITY, RUNWAY_KINDS, metres, point_table
+from aisdata.model.pointset import PointSet
+from aisdata.model.vocabulary import Kind
+from aisdata.quality.columns import (
+    Attributes,
+    accuracy_m,
+    identity_keys,
+    of_kinds,
+    position_deg,
+    rounding_m,
+)
+from aisdata.quality.rule import Held
+
+PLACED = [*IDENTITY, "line", "latitude_uas", "longitude_uas"]
+"""The columns that rules across a whole file keep for every point."""
+
+REFERENCE_KINDS = (Kind.ARP, Kind.HRP)
+ON_RUNWAY_KINDS = (*RUNWAY_KINDS, Kind.CENTRELINE_POINT, Kind.LTP)
+GROUND_KINDS = (
+    *REFERENCE_KINDS,
+    *ON_RUNWAY_KINDS,
+    Kind.FPAP,
+    Kind.TLOF,
+    Kind.FATO_THRESHOLD,
+    Kind.HOLDING_POSITION,
+    Kind.TAXIWAY_POINT,
+    Kind.APRON_POINT,
+    Kind.STAND,
+    Kind.INS_CHECKPOINT,
+    Kind.VOR_CHECKPOINT,
+    Kind.GLIDE_PATH,
+    Kind.MLS_AZIMUTH,
+    Kind.MLS_ELEVATION,
+    Kind.MLS_BACK_AZIMUTH,
+    Kind.MLS_DATUM,
+)
+"""What lies on the aerodrome itself. A localizer may stand on a hill some miles away."""
+
+_DETAILED_KINDS = (*GROUND_KINDS, Kind.LOCALIZER, Kind.EXTENDED_CENTRELINE_POINT)
+_DETAILS = [
+    *PLACED,
+    "elevation_um",
+    "accuracy_um",
+    "confidence_pct",
+    "resolution_uas",
+    "attributes",
+]
+_LENGTHS = ("length", "displacement")
+_ANGLES = ("true_bearing_deg", "magnetic_bearing_deg", "magnetic_variation_deg")
+
+
+def site_names(points: pd.DataFrame) -> pd.Series:
+    """Each point's aerodrome. A reference point that names none is its own."""
+    own = (points["aerodrome"] == "") & of_kinds(points, REFERENCE_KINDS)
+    return points["aerodrome"].mask(own, points["ident"]) if own.any() else points["aerodrome"]
+
+
+def not_delivered(held: pd.DataFrame, delivered: pd.Index) -> pd.DataFrame:
+    """The held points that the delivery leaves standing. `delivered` has distinct identity keys."""
+    return held[delivered.get_indexer(identity_keys(held)) < 0]
+
+
+def held_at_sites(placed: pd.DataFrame, delivered: pd.Index, held: Held | None) -> pd.DataFrame:
+    """Under negative labels, so that they can stand in one table with the delivery's points."""
+    sites = [name for name in site_names(placed).unique() if name] if held else []
+    points = held.at_aerodromes(sites) if held and sites else point_table({})
+    points = points[of_kinds(points, _DETAILED_KINDS)]
+    if len(points):
+        points = not_delivered(points, delivered)
+    return point_table(points)[_DETAILS].set_axis(-1 - np.arange(len(points)))
+
+
+def aerodrome_points(points: PointSet, rows: pd.Index, held: pd.DataFrame) -> pd.DataFrame:
+    """The aerodromes' own points among `rows`, then the held ones, with the numbers rules need.
+
+    `slack_m` is what accuracy and rounding allow a position, where they are known.
+    """
+    delivered = points.select(_DETAILS, _DETAILED_KINDS)
+    table = pd.concat([delivered[delivered.index.isin(rows)], held])
+    lengths = [f"{stem}_{unit}" for stem in _LENGTHS for unit in ("m", "ft")]
+    attributes = Attributes(table["attributes"], ["runway", *_ANGLES, *lengths])
+    latitude, longitude = position_deg(table)
+    return table[PLACED].assign(
+        held=table.index < 0,
+        site=site_names(table),
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=metres(table["elevation_um"]),
+        slack_m=np.nan_to_num(accuracy_m(table)) + rounding_m(table),
+        runway=attributes.texts("runway"),
+        **{name: attributes.numbers(name) for name in _ANGLES},
+        **{f"{stem}_m": attributes.metres(stem) for stem in _LENGTHS},
+    )
+
+
+def reference_points(points: pd.DataFrame) -> pd.DataFrame:
+    """Of `aerodrome_points`, each aerodrome's reference point, or failing that its heliport's."""
+    references = points[of_kinds(points, REFERENCE_KINDS)].sort_values("kind", kind="stable")
+    return references.drop_duplicates("site")
