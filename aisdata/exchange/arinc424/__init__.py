@@ -1,0 +1,1 @@
+"""ARINC 424: the records that carry a position, and the checksums of files and approaches."""
