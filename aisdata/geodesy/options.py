@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from aisdata.model.errors import InputError
 from aisdata.model.option import option
 
 
@@ -55,3 +56,19 @@ class ConversionOptions:
     def operation_files(self) -> list[str]:
         """Files on this machine that `operation` names. A server takes none from its clients."""
         return [name for name in self.operation_names if name.lower().endswith(".toml")]
+
+    def check(self) -> None:
+        """Refuse values that no conversion could use."""
+        limits = (
+            ("--epoch", self.epoch, 1900, 2100, "a decimal year such as 2026.5"),
+            ("--target-epoch", self.target_epoch, 1900, 2100, "a decimal year such as 2026.0"),
+            ("--map-scale", self.map_scale, 1, 10**8, "the N of 1:N, such as 25000"),
+            ("--height-model-accuracy", self.height_model_accuracy, 0, 1000, "metres"),
+        )
+        for flag, value, least, most, wanted in limits:
+            if value is not None and not least <= value <= most:
+                raise InputError(f"{flag} is {value}; give {wanted}")
+        if self.operation and not self.operation_names:
+            raise InputError(f"--operation is {self.operation!r}; give a code, a name or a file")
+        if self.operations_dir and not self.operations_dir.is_dir():
+            raise InputError(f"--operations-dir is {self.operations_dir}, which is not a folder")
