@@ -53,7 +53,7 @@ _MAY_SHARE = (
 """Points of different kinds in one of these groups may be at one place."""
 
 _ONE_TO_A_PLACE = (
-    *(*RUNWAY_KINDS, Kind.ARP, Kind.HRP, Kind.TLOF, Kind.STAND, Kind.OBSTACLE),
+    *(*RUNWAY_KINDS, Kind.ARP, Kind.TLOF, Kind.STAND, Kind.OBSTACLE),
     *(Kind.VOR, Kind.TACAN, Kind.NDB, ""),
 )
 _KINDS = pd.Index(sorted({"", *(str(kind) for group in _MAY_SHARE for kind in group)}))
@@ -87,6 +87,9 @@ def check_coincidence(
     earlier, later = close_pairs(places, radius_m)
     kinds = _KINDS.get_indexer(points["kind"].take(np.concatenate([earlier, later])))
     suspect = _SUSPECT[kinds[: len(earlier)], kinds[len(earlier) :]]
+    # An en-route beacon is often listed again under its aerodrome.
+    idents = [points["ident"].take(rows).to_numpy() for rows in (earlier, later)]
+    suspect &= (idents[0] != idents[1]) | ~of_kinds(points[["kind"]].iloc[later], _NAVAIDS)
     # Either of the two may be the copy, so each is told of the other.
     ones = np.concatenate([later[suspect], earlier[suspect]])
     others = np.concatenate([earlier[suspect], later[suspect]])

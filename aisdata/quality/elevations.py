@@ -31,7 +31,7 @@ ELEVATION_AGAINST_AERODROME = Rule(
 )
 RULES = (ELEVATION_AGAINST_AERODROME,)
 
-_SURFACE_KINDS = [k for k in GROUND_KINDS if k not in (Kind.ARP, Kind.HRP, Kind.TLOF, Kind.FPAP)]
+_SURFACE_KINDS = [k for k in GROUND_KINDS if k not in (Kind.ARP, Kind.HRP, Kind.TLOF)]
 _GROSS_M = 30
 _FIT_SHARE = 0.15  # of the difference: a slip must account for nearly all of it
 
@@ -58,7 +58,7 @@ def check_elevations(points: pd.DataFrame, context: Context) -> list[Finding]:
         other=theirs.index,
         other_m=aerodrome_m,
         slip=slips,
-        wrong=beyond | ((slips != "") & (np.abs(rise_m) > tolerance_m)),
+        wrong=beyond | ((slips != "") & (np.abs(rise_m) > 2 * tolerance_m)),
     )
     outvoted = _outvoted(surface[on_runway], references)
     surface["blunder"] = (surface["slip"] != "") & (np.abs(rise_m) > _GROSS_M)

@@ -5,9 +5,11 @@ import pandas as pd
 
 from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.model.finding import Finding
-from aisdata.model.vocabulary import Severity
+from aisdata.model.vocabulary import Kind, Severity
+from aisdata.quality.columns import of_kinds
 from aisdata.quality.neighbours import chord_m, close_pairs, trial_chords_m
 from aisdata.quality.rule import Context, Row, Rule, Threshold
+from aisdata.quality.sites import ON_RUNWAY_KINDS
 from aisdata.quality.slips import degree_digits, minute_digits, remedy, signs_and_swaps, with_slips
 from aisdata.quality.wording import length_text, position_of
 
@@ -27,7 +29,8 @@ OUTLIER = Rule(
     "The point is far from the middle of the file's points in its region, and either alone or "
     "explained by a slip.",
     (RADII, LEAST),
-    "it is alone, over 1000 km out, and a wrong sign or a swap of the axes puts it with the rest",
+    "it is alone, over 1000 km out, and a wrong sign or a swap of the axes puts it with the rest; "
+    "and it is a runway or reference point, or the rest lie within 100 km",
 )
 STRAY_IN_SEQUENCE = Rule(
     "stray-in-sequence",
@@ -38,7 +41,9 @@ STRAY_IN_SEQUENCE = Rule(
 )
 RULES = (OUTLIER, STRAY_IN_SEQUENCE)
 
-_FEWEST = 4
+_FEWEST = 3
+_FEWEST_UNEXPLAINED = 10
+_COMPACT_M = 100_000
 _SAMPLE = 20_000
 _GROSS_M = 1_000_000
 _COMPANY_M = 25_000
@@ -80,12 +85,17 @@ def _outliers(placed: pd.DataFrame, places: Floats, context: Context) -> list[Fi
     alone[np.concatenate(close_pairs(places[out], _COMPANY_M, crowd=4))] = False
     points = with_slips(placed.iloc[out], misfit, signs_and_swaps)
     explained = (points["slip"] != "").to_numpy()
+    # A national list may well have a far-off heliport or waypoint that mirrors into it.
+    sure = (radius_m < _COMPACT_M) | of_kinds(points, (Kind.ARP, *ON_RUNWAY_KINDS))
+    many = np.bincount(regions)[regions[out]] >= _FEWEST_UNEXPLAINED
     points = points.assign(
         distance_m=_arc_m(distance_m[out]),
         radius_m=radius_m,
-        blunder=explained & alone & (distance_m[out] > _GROSS_M),
+        blunder=explained & alone & sure & (distance_m[out] > _GROSS_M),
     )
-    return OUTLIER.each(points[alone | explained], _outlier_message, "position", position_of)
+    return OUTLIER.each(
+        points[(alone & many) | explained], _outlier_message, "position", position_of
+    )
 
 
 def _arc_m(distance_m: Floats) -> Floats:

@@ -59,7 +59,7 @@ RUNWAY_DESIGNATOR = Rule(
     Severity.WARNING,
     "The runway's number fits neither the magnetic nor the true direction of its ends.",
     (DESIGNATOR,),
-    f"the two thresholds are swapped; or {_ONE_DIGIT}",
+    _ONE_DIGIT,
 )
 RUNWAY_SLOPE = Rule(
     "runway-slope",
@@ -105,9 +105,8 @@ def check_runways(pairs: pd.DataFrame, points: pd.DataFrame, context: Context) -
     ends = _with_slips(ends[ends["short_or_long"] | ends["askew"] | ends["misnamed"]])
     other = Others(points)
     coincident = ends["distance_m"] < _COINCIDENT_M
-    swapped = ends["swapped"] & ~ends["short_or_long"]
     # Without an aerodrome, two ends may be of different runways.
-    ends["blunder"] = (ends["blunder"] | coincident | swapped) & (ends["site"] != "")
+    ends["blunder"] = (ends["blunder"] | coincident) & (ends["site"] != "")
     length = ends["short_or_long"]
     # A position that is out by far shows in every test; the first to fail reports it.
     misnamed = ends["misnamed"] & ~(length & ends["blunder"]) & ~coincident

@@ -24,7 +24,6 @@ ON_RUNWAY_KINDS = (*RUNWAY_KINDS, Kind.CENTRELINE_POINT, Kind.LTP)
 GROUND_KINDS = (
     *REFERENCE_KINDS,
     *ON_RUNWAY_KINDS,
-    Kind.FPAP,
     Kind.TLOF,
     Kind.FATO_THRESHOLD,
     Kind.HOLDING_POSITION,
@@ -39,9 +38,9 @@ GROUND_KINDS = (
     Kind.MLS_BACK_AZIMUTH,
     Kind.MLS_DATUM,
 )
-"""What lies on the aerodrome itself. A localizer may stand on a hill some miles away."""
+"""What lies on the aerodrome itself. A localizer or an approach's alignment point may be off it."""
 
-_DETAILED_KINDS = (*GROUND_KINDS, Kind.LOCALIZER, Kind.EXTENDED_CENTRELINE_POINT)
+_DETAILED_KINDS = (*GROUND_KINDS, Kind.LOCALIZER, Kind.FPAP, Kind.EXTENDED_CENTRELINE_POINT)
 _DETAILS = [
     *PLACED,
     "elevation_um",

@@ -24,7 +24,9 @@ from aisdata.quality.wording import Others, length_text, position_of
 GROUND = Threshold(
     "far-from-aerodrome.ground_m", 10_000, "m", "for runways, stands and all else on the aerodrome"
 )
-NEARBY = Threshold("far-from-aerodrome.nearby_m", 60_000, "m", "for navaids and obstacles")
+NEARBY = Threshold(
+    "far-from-aerodrome.nearby_m", 60_000, "m", "for navaids, obstacles and alignment points"
+)
 PROCEDURE = Threshold(
     "far-from-aerodrome.procedure_m", 600_000, "m", "for waypoints and boundary points"
 )
