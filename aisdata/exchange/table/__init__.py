@@ -1,0 +1,1 @@
+"""Tables: CSV, TSV and workbooks in; the native table in and out."""

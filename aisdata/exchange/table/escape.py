@@ -1,0 +1,56 @@
+"""Text that a spreadsheet will not run, and that reads back exactly.
+
+`=1+1` is written `'=1+1`. Text that reading would tidy, such as ` a`, is written as an apostrophe
+and a JSON string: `'" a"`. Any other leading apostrophe, as in `'s-Hertogenbosch`, is just text.
+"""
+
+import re
+
+import orjson
+import pandas as pd
+
+from aisdata.model.columns import Mask, matching, text_array
+from aisdata.model.points import per_value
+
+_FORMULA = r"'*[=+\-@＝＋－＠]"
+_NUMBER = r"-[0-9]+(?:\.[0-9]+)?"
+_BLANK = r"[\s\p{Z}\x85]"
+_UNTIDY = rf"(?s){_BLANK}.*|.*{_BLANK}|'\".*|.*(?:[\x00-\x09\x0b-\x1f]|_x[0-9A-Fa-f]{{4}}_).*"
+
+
+def escaped(texts: pd.Series, tidied: Mask | None = None) -> pd.Series:
+    """The cells for these texts. `tidied` marks more that the reader would change."""
+    array = text_array(texts)
+    special = matching(array, rf"{_UNTIDY}|(?s){_FORMULA}.*")
+    if not (special.any() or (tidied is not None and tidied.any())):
+        return texts
+    exact = matching(array, _UNTIDY)
+    exact = exact if tidied is None else exact | tidied
+    guarded = special & ~exact & ~matching(array, _NUMBER)
+    cells = texts.mask(guarded, "'" + texts)
+    return cells.mask(exact, per_value(texts[exact], _as_json))
+
+
+def restored(cells: pd.Series, tidy: pd.Series | None = None) -> pd.Series:
+    """The texts of escaped cells, and of the others their `tidy` form."""
+    texts = cells if tidy is None else tidy
+    marked = is_escaped(cells)
+    return texts.mask(marked, per_value(cells[marked], _restored)) if marked.any() else texts
+
+
+def is_escaped(cells: pd.Series) -> Mask:
+    return matching(text_array(cells), rf"(?s)'(?:\".*\"|{_FORMULA}.*)")
+
+
+def _as_json(text: str) -> str:
+    # A workbook would take `_x0041_` for an escape of its own.
+    return "'" + re.sub("_(?=x)", r"\\u005f", orjson.dumps(text).decode())
+
+
+def _restored(cell: str) -> str:
+    if cell[1] != '"':
+        return cell[1:]
+    try:
+        return str(orjson.loads(cell[1:]))
+    except orjson.JSONDecodeError:
+        return cell

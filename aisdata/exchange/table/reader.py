@@ -1,0 +1,217 @@
+"""Tables as points. `read` takes a file, and `read_cells` typed values, by the same rules."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from aisdata.exchange.delivery import Account, Chunk
+from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.source import Source
+from aisdata.exchange.table.delimited import delimited_table
+from aisdata.exchange.table.escape import restored
+from aisdata.exchange.table.headings import ANGLES, GEOCENTRIC, GRID, is_length
+from aisdata.exchange.table.layout import Layout, Planner
+from aisdata.exchange.table.positions import gives_position
+from aisdata.exchange.table.row_crcs import check_our_crcs, check_senders_crcs
+from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, row_texts, rows_frame
+from aisdata.exchange.table.sheet import Conventions, Sheet, trimmed
+from aisdata.exchange.table.values import read_points
+from aisdata.model.columns import Mask, matching, text_array
+from aisdata.model.errors import InputError
+from aisdata.model.finding import Finding
+from aisdata.model.length import DecimalMark, length_unit
+from aisdata.model.vocabulary import Severity
+
+_MARKS = {
+    "point": DecimalMark.POINT,
+    ".": DecimalMark.POINT,
+    "comma": DecimalMark.COMMA,
+    ",": DecimalMark.COMMA,
+}
+
+
+def read(source: Source, options: ReadOptions, account: Account) -> Iterator[Chunk]:
+    """The `Reader` of CSV, TSV and workbooks."""
+    table = _open(source, options, account.format)
+    account.columns = table.layout.readings()
+    for assumption in table.layout.assumptions:
+        account.assume(assumption)
+    if table.titles:
+        account.assume(f"Passed over the title {' / '.join(table.titles)[:300]!r}.")
+    conventions = None
+    for frame in table.rows:
+        rows = _records(frame, table.layout, account)
+        if len(rows):
+            conventions = conventions or _conventions(rows, table.layout, options)
+            chunk = _chunk(rows, table.layout, conventions, account)
+            if len(chunk.points):
+                yield chunk
+
+
+def read_cells(cells: pd.DataFrame, options: ReadOptions | None = None) -> Chunk:
+    """Points from texts under native headings, such as a typed form as a table of one row.
+
+    Each row gives one point, labelled from 0, with no line. A finding's `field` is the heading.
+    Raises `InputError` if the headings give no identifier or no position.
+    """
+    options = options or ReadOptions()
+    texts = cells.astype("str").fillna("").to_numpy().tolist()
+    try:
+        layout = Planner(options).layout([str(name) for name in cells.columns], texts)
+    except InputError as error:
+        raise InputError(f"The entry cannot be read: {error}") from None
+    blank = [""] * len(texts)
+    rows = rows_frame(texts, len(layout.headings), [None] * len(texts), row_texts(texts), blank)
+    return _chunk(rows, layout, _conventions(rows, layout, options), Account("csv"))
+
+
+def _open(source: Source, options: ReadOptions, format: str) -> Table:
+    planner = Planner(options)
+    try:
+        if format == "csv":
+            return delimited_table(source.blocks(options.encoding), planner)
+        from aisdata.exchange.table.workbook import workbook_table
+
+        return workbook_table(source, planner, options.sheet)
+    except InputError as error:
+        if str(error).startswith(source.name):
+            raise
+        raise InputError(f"{source.name} cannot be read as a table: {error}") from error
+
+
+def _conventions(rows: pd.DataFrame, layout: Layout, options: ReadOptions) -> Conventions:
+    if options.decimal_mark is None:
+        mark = _likely_mark(rows.iloc[: 5 * SAMPLE_ROWS], layout)
+    elif options.decimal_mark.lower() in _MARKS:
+        mark = _MARKS[options.decimal_mark.lower()]
+    else:
+        raise InputError(f"--decimal-mark {options.decimal_mark!r} must be point or comma")
+    unit = length_unit(options.height_unit) if options.height_unit else ""
+    return Conventions(options.packed or layout.profile.packed, mark, unit)
+
+
+def _likely_mark(rows: pd.DataFrame, layout: Layout) -> DecimalMark:
+    """A comma, if the numbers that leave no doubt have decimal commas and no decimal points."""
+    marks = set()
+    for column in layout.points[0].columns:
+        field = column.meaning.field if column.meaning.group == "fields" else ""
+        if column.place is not None and (
+            is_length(column.meaning) or field in ANGLES + GRID + GEOCENTRIC
+        ):
+            texts = rows[column.place]
+            if field not in ANGLES:
+                texts = texts[~texts.str.fullmatch(r"\D*[1-9]\d{0,2}([.,]\d{3})+\D*")]
+            marks |= {mark for mark in ".," if texts.str.contains(rf"\d[{mark}]\d+\D*$").any()}
+    return DecimalMark.LIKELY_COMMA if marks == {","} else DecimalMark.UNSTATED
+
+
+def _records(rows: pd.DataFrame, layout: Layout, account: Account) -> pd.DataFrame:
+    """Without empty rows, comments and repeated headings."""
+    rows = rows[~matching(text_array(rows["source_text"]), r'[\s\p{Z},;|"]*')]
+    account.records += len(rows)
+    named = [place for place, heading in enumerate(layout.headings) if heading]
+    first = trimmed(rows[named[0]])
+    suspects = rows[(first == layout.headings[named[0]]) | first.str.startswith("#")]
+    reasons = {}
+    for label, *cells in suspects[named].itertuples():
+        if [cell.strip() for cell in cells] == [layout.headings[place] for place in named]:
+            reasons[label] = "repeated heading row"
+        elif cells[0].startswith("# ") and not any(cells[1:]):
+            reasons[label] = "comment"
+    account.passed_over.update(reasons.values())
+    return rows.drop(index=list(reasons)) if reasons else rows
+
+
+def _chunk(rows: pd.DataFrame, layout: Layout, conventions: Conventions, account: Account) -> Chunk:
+    sheets = [Sheet(rows, point, conventions, account.assume) for point in layout.points]
+    made = np.column_stack([_makes_point(sheet, layout, account) for sheet in sheets])
+    made[:, 0] |= ~made.any(axis=1) & ((rows["fault"] != "") | _is_uneven(rows, layout))
+    giving = int(made.any(axis=1).sum())
+    account.point_records += giving
+    if giving < len(rows):
+        account.passed_over["row without a point"] += len(rows) - giving
+    # The points of one row stay together.
+    labels = account.labels(int(made.sum())).start + made.cumsum().reshape(made.shape) - 1
+    tables, findings = [], []
+    for number, whole in enumerate(sheets):
+        wanted = made[:, number]
+        part = rows if wanted.all() else rows[wanted]
+        sheet = replace(whole, rows=part.set_axis(labels[wanted, number]), findings=[])
+        first = pd.Series(~made[wanted, :number].any(axis=1), sheet.index)
+        tables.append(_points(sheet, layout, account, first))
+        findings += sheet.findings
+    points = tables[0] if len(tables) == 1 else pd.concat(tables).sort_index()
+    return Chunk(points, sorted(findings, key=lambda finding: finding.line or 0))
+
+
+def _makes_point(sheet: Sheet, layout: Layout, account: Account) -> Mask:
+    """Of a row with several points, such as a runway's two ends, any may be left empty."""
+    made = np.ones(len(sheet.index), bool)
+    if sheet.point.when:
+        made &= (sheet.text(sheet.point.when) != "").to_numpy()
+    elif len(layout.points) > 1:
+        made = gives_position(sheet)
+        column = sheet.point.fields["ident"][0]
+        sheet.ident, sheet.findings = sheet.text(column), []
+        message = f"The point in {column.heading} has no position, and was left out"
+        left_out = ~made & (sheet.ident != "")
+        sheet.report_all("required-field", left_out, message, column.heading, Severity.WARNING)
+        account.findings += [replace(finding, rows=()) for finding in sheet.findings]
+    return made
+
+
+def _is_uneven(rows: pd.DataFrame, layout: Layout) -> pd.Series:
+    """Too many cells, or so few that a value may have slipped into another's column.
+
+    Programs do leave out empty cells at the end of a row, which is harmless for free text.
+    """
+    exact = [
+        column.place or 0
+        for point in layout.points
+        for column in point.columns
+        if column.meaning.group in ("fields", "lengths", "numbers")
+    ]
+    if layout.profile.crc:
+        exact.append(layout.place(layout.profile.crc.heading))
+    return (rows["cells"] > len(layout.headings)) | (rows["cells"] <= max(exact))
+
+
+def _points(sheet: Sheet, layout: Layout, account: Account, first: pd.Series) -> pd.DataFrame:
+    points = read_points(sheet)
+    _check_shape(sheet, layout)
+    if layout.profile.crc:
+        points["origin_crc"] = check_senders_crcs(sheet, layout, layout.profile.crc, account, first)
+    if "crc32q" in sheet.point.fields:
+        matches = check_our_crcs(sheet, points, account)
+        points["origin_crc"] = points["origin_crc"].mask(matches, "*")
+    if "limitation" in layout.notes:
+        _carry_limitations(sheet.rows[layout.notes["limitation"]], account)
+    return points
+
+
+def _check_shape(sheet: Sheet, layout: Layout) -> None:
+    """What else was found in a row that did not split properly would only mislead."""
+    rows, width = sheet.rows, len(layout.headings)
+    uneven, faulty = _is_uneven(rows, layout), rows["fault"] != ""
+    if (broken := uneven | faulty).any():
+        labels = set(sheet.index[broken])
+        sheet.findings = [f for f in sheet.findings if f.count > 1 or f.rows[0] not in labels]
+        counts = "has " + rows["cells"][broken].astype("str")
+        advice = (
+            f" cells under {width} headings; add any missing separator, and put quotation marks "
+            "around a value that holds one"
+        )
+        messages = "The row " + rows["fault"][broken].where(faulty[broken], counts + advice)
+        sheet.report("row-shape", messages, values=rows["source_text"].str.slice(0, 200))
+    named = max(place for place, heading in enumerate(layout.headings) if heading)
+    short = f"The row has fewer cells than the {width} headings; see that none is lost"
+    sheet.report_all("row-shape", ~broken & (rows["cells"] <= named), short, "", Severity.WARNING)
+
+
+def _carry_limitations(cells: pd.Series, account: Account) -> None:
+    for limitation in filter(None, restored(trimmed(cells)).unique()):
+        if not any(limitation in finding.message for finding in account.findings):
+            message = f"The sender limits its use: {limitation}"
+            account.findings.append(Finding("limitation", Severity.SHORTFALL, message))
