@@ -67,6 +67,7 @@ _WKT = re.compile(r"POINT ?\( ?(\S+) (\S+?) ?\)")
 _PACKED_MINUTES = re.compile(r"(?:[NS] ?)?([0-9]{4})(?:[.,][0-9]+)?(?: ?[NS])?")
 _PACKED_SECONDS = re.compile(r"(?:[EW] ?)?[0-9]{7}(?:[.,][0-9]+)?(?: ?[EW])?")
 _HEMISPHERE = re.compile(r"[NSW]|E(?![-+][0-9])")
+_BEGINS_AS_ANGLE = re.compile(r"[-+NSEW .,]*[0-9]")
 
 
 def parse_angle(
@@ -79,6 +80,8 @@ def parse_angle(
     `carry_sixty`: exactly 60 seconds are carried into the minute, with a warning.
     """
     plain, warning = _without_footnote(_plain(text))
+    if not plain:
+        raise InputError(f"{axis} is empty; write it as {_EXAMPLES[axis]}")
     try:
         negative, parts = _split(plain, axis, packed, padded)
         angle = _angle(parts, axis, carry_sixty)
@@ -93,14 +96,14 @@ def parse_pair(latitude: str, longitude: str, *, packed: bool = False) -> Positi
     """Read a latitude and a longitude that belong together, each helping to read the other."""
     plain = [_without_footnote(_plain(text))[0] for text in (latitude, longitude)]
     in_minutes = _PACKED_MINUTES.fullmatch(plain[0])
+    lettered = [bool(_HEMISPHERE.search(text)) for text in plain]
+    if lettered[0] != lettered[1] and all(map(_BEGINS_AS_ANGLE.match, plain)):
+        axis, text = (Axis.LONGITUDE, longitude) if lettered[0] else (Axis.LATITUDE, latitude)
+        raise InputError(f"{axis} {text.strip()[:_LONGEST_TEXT]!r} {_no_letter(axis)}")
     position = Position(
         parse_angle(latitude, Axis.LATITUDE, packed=packed),
         parse_angle(longitude, Axis.LONGITUDE, packed=packed, padded=bool(in_minutes)),
     )
-    lettered = [bool(_HEMISPHERE.search(text)) for text in plain]
-    if lettered[0] != lettered[1]:
-        axis, text = (Axis.LONGITUDE, longitude) if lettered[0] else (Axis.LATITUDE, latitude)
-        raise InputError(f"{axis} {text.strip()!r} {_no_letter(axis)}")
     if in_minutes and not packed and in_minutes[1][0] != "0" and _PACKED_SECONDS.match(plain[1]):
         raise InputError(f"latitude {latitude.strip()!r} {_lost_zeros(4, Axis.LATITUDE)}")
     return position
@@ -166,8 +169,6 @@ def _without_footnote(plain: str) -> tuple[str, str]:
 
 def _split(plain: str, axis: Axis, packed: bool, padded: bool) -> tuple[bool, list[str]]:
     """Whether the angle is negative, and the texts of its degrees, minutes and seconds."""
-    if not plain:
-        raise _SpellingError(f"is empty; write it as {_EXAMPLES[axis]}")
     unreadable = _SpellingError(f"is not a coordinate; write it as {_EXAMPLES[axis]}")
     signed = _SIGNED.fullmatch(plain) if len(plain) <= _LONGEST_TEXT else None
     if not signed:

@@ -35,7 +35,7 @@ def restored(cells: pd.Series, tidy: pd.Series | None = None) -> pd.Series:
     """The texts of escaped cells, and of the others their `tidy` form."""
     texts = cells if tidy is None else tidy
     marked = is_escaped(cells)
-    return texts.mask(marked, per_value(cells[marked], _restored)) if marked.any() else texts
+    return texts.mask(marked, per_value(cells[marked], restored_text)) if marked.any() else texts
 
 
 def is_escaped(cells: pd.Series) -> Mask:
@@ -47,9 +47,10 @@ def _as_json(text: str) -> str:
     return "'" + re.sub("_(?=x)", r"\\u005f", orjson.dumps(text).decode())
 
 
-def _restored(cell: str) -> str:
-    if cell[1] != '"':
-        return cell[1:]
+def restored_text(cell: str) -> str:
+    """`restored` for one cell."""
+    if not cell.startswith("'\""):
+        return cell[1:] if re.match(f"'{_FORMULA}", cell) else cell
     try:
         return str(orjson.loads(cell[1:]))
     except orjson.JSONDecodeError:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.table.escape import restored_text
 from aisdata.exchange.table.headings import (
     ANGLES,
     ATTRIBUTE,
@@ -126,7 +127,7 @@ class Planner:
 
     def layout(self, headings: Sequence[str], sample: Sequence[Sequence[str]]) -> Layout:
         """Raises `InputError` if these headings give no identifier or no position."""
-        headings = [heading.strip().lstrip("\ufeff") for heading in headings]
+        headings = [restored_text(heading.lstrip("\ufeff").strip()) for heading in headings]
         native = "crc32q" in map(heading_key, headings)
         profile = self.profile or (None if native else matching_profile(headings)) or Profile()
         layout = Layout(headings, profile)

@@ -54,7 +54,9 @@ def length_attributes(sheet: Sheet, column: Column) -> dict[str, pd.Series]:
     return {f"{stem}_m": texts.mask(in_feet, ""), f"{stem}_ft": texts.where(in_feet, "")}
 
 
-def _with_units(sheet: Sheet, column: Column, texts: pd.Series) -> tuple[pd.Series, pd.Series | str]:
+def _with_units(
+    sheet: Sheet, column: Column, texts: pd.Series
+) -> tuple[pd.Series, pd.Series | str]:
     """The texts that have a unit somewhere, and the unit of those that do not state their own."""
     by_row = _row_units(sheet, column)
     if column.unit:

@@ -7,17 +7,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from aisdata.exchange.table.dates import iso_date
 from aisdata.exchange.table.escape import escaped
 from aisdata.exchange.table.headings import (
     ATTRIBUTE,
     EXPORT_NOTES,
-    GEOCENTRIC,
-    GRID,
     attribute_name,
     heading_key,
     meaning_of,
 )
-from aisdata.exchange.table.dates import iso_date
 from aisdata.exchange.table.row_crcs import unconverted_text
 from aisdata.exchange.table.sheet import PLAIN_NUMBER
 from aisdata.exchange.table.values import CODES, tidy_text
@@ -44,9 +42,7 @@ _FIRST = (
     "crc32q",
 )
 _FURTHER = ("use", "undulation_m", "confidence_pct", "vertical_confidence_pct", "withdrawn")
-NUMBERS = tuple(
-    name for name in _FIRST + _FURTHER if name.endswith(("itude", "_m", "_pct"))
-)
+NUMBERS = tuple(name for name in _FIRST + _FURTHER if name.endswith(("itude", "_m", "_pct")))
 
 
 class NativeTable:
@@ -66,7 +62,8 @@ class NativeTable:
             self._attributes.append(unpacked.add_prefix(ATTRIBUTE).assign(any=True))
         self._names = sorted(names)
         self._extra = list(extra)
-        self.headings = [*_FIRST, *_FURTHER, *map(_attribute_heading, self._names), *extra]
+        headings = [*_FIRST, *_FURTHER, *map(_attribute_heading, self._names), *extra]
+        self.headings: list[str] = escaped(pd.Series(headings, dtype="str")).tolist()
 
     def __len__(self) -> int:
         return len(self._points)
@@ -76,7 +73,9 @@ class NativeTable:
 
     def chunks(self) -> Iterator[list[pa.Array]]:
         """For each chunk, a column of texts under each heading."""
-        for points, attributes in zip(self._points.chunks(), self._attributes.chunks(), strict=True):
+        for points, attributes in zip(
+            self._points.chunks(), self._attributes.chunks(), strict=True
+        ):
             yield [
                 *(_cells(points, heading) for heading in _FIRST + _FURTHER),
                 *(_attribute_cells(attributes, name) for name in self._names),

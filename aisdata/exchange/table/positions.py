@@ -7,7 +7,7 @@ from aisdata.exchange.table.headings import GEOCENTRIC, GRID
 from aisdata.exchange.table.layout import Column
 from aisdata.exchange.table.sheet import Sheet
 from aisdata.model.angle import Axis, dms_text
-from aisdata.model.columns import Mask, parse_pairs, parse_positions
+from aisdata.model.columns import Mask, matching, parse_pairs, parse_positions, text_array
 from aisdata.model.units import UAS_PER_SECOND
 from aisdata.model.vocabulary import Severity
 
@@ -29,7 +29,9 @@ def gives_position(sheet: Sheet) -> Mask:
     return np.asarray(np.any([sheet.stated(column) != "" for column in columns], axis=0))
 
 
-def read_position(sheet: Sheet, crs: pd.Series) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
+def read_position(
+    sheet: Sheet, crs: pd.Series
+) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
     """The columns of the point table, and as attributes any coordinates that were not used."""
     columns: dict[str, pd.Series] = {}
     unused: dict[str, pd.Series] = {}
@@ -110,7 +112,7 @@ def _geographic(sheet: Sheet, ways: list[_Way]) -> dict[str, pd.Series]:
                 _confirm_lost_zeros(sheet, way, reading, other)
         way.report(sheet, reading["error"], "coordinate", Severity.ERROR)
         way.report(sheet, reading["warning"], "coordinate", Severity.WARNING)
-        if len(way.texts) == 1 and way.texts[0].str.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*").any():
+        if len(way.texts) == 1 and matching(text_array(way.texts[0]), r"\PL+").any():
             sheet.assume(f"Where {way.heading!r} has no letters, the latitude was taken as first.")
     best = readings[0][_VALUES + _STEPS].reindex(sheet.index)
     for way, reading in zip(ways[1:], readings[1:], strict=True):
@@ -121,7 +123,9 @@ def _geographic(sheet: Sheet, ways: list[_Way]) -> dict[str, pd.Series]:
     return {name: best[name] for name in _VALUES} | {"resolution_uas": steps}
 
 
-def _confirm_lost_zeros(sheet: Sheet, way: _Way, reading: pd.DataFrame, other: pd.DataFrame) -> None:
+def _confirm_lost_zeros(
+    sheet: Sheet, way: _Way, reading: pd.DataFrame, other: pd.DataFrame
+) -> None:
     """A number without its leading zeros is read if the row's other position agrees."""
     doubtful = reading.index[reading["error"].str.contains("leading zero", regex=False)]
     if len(doubtful):

@@ -80,8 +80,10 @@ def load_profile(name: str) -> Profile:
 
 
 def matching_profile(headings: Sequence[str]) -> Profile | None:
+    """The shipped profile that names most of these headings, of those that match."""
     keys = set(map(heading_key, headings))
-    return next((p for p in shipped_profiles() if keys >= set(map(heading_key, p.match))), None)
+    matching = [p for p in shipped_profiles() if keys >= set(map(heading_key, p.match))]
+    return max(matching, key=lambda profile: len(profile.match), default=None)
 
 
 @cache
@@ -154,13 +156,22 @@ def _cell(source: Any, place: str) -> Cell:
         raise InputError(f"{place} needs either a heading or a value")
     re.compile(table.get("pattern", ""))
     _texts(table.get("values", {}).values(), place)
-    return Cell(**table | ({"unit": length_unit(table["unit"])} if "unit" in table else {}))
+    if "unit" in table:
+        table["unit"] = length_unit(table["unit"])
+    return Cell(**table)
 
 
 def _crc(table: dict[str, Any]) -> RowCrc:
     _checked(
-        table, "crc", heading=str, algorithm=str, fields=list, separator=str, trailing_separator=bool
+        table,
+        "crc",
+        heading=str,
+        algorithm=str,
+        fields=list,
+        separator=str,
+        trailing_separator=bool,
     )
     if not (table.get("heading") and _texts(table.get("fields", []), "fields")):
         raise InputError("crc needs its heading, and as fields the headings that it covers")
-    return RowCrc(**table | {"algorithm": crc_algorithm(table.get("algorithm", "crc-32q"))})
+    table["algorithm"] = crc_algorithm(table.get("algorithm", "crc-32q"))
+    return RowCrc(**table)

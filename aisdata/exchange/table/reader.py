@@ -128,10 +128,13 @@ def _chunk(rows: pd.DataFrame, layout: Layout, conventions: Conventions, account
     sheets = [Sheet(rows, point, conventions, account.assume) for point in layout.points]
     made = np.column_stack([_makes_point(sheet, layout, account) for sheet in sheets])
     made[:, 0] |= ~made.any(axis=1) & ((rows["fault"] != "") | _is_uneven(rows, layout))
-    giving = int(made.any(axis=1).sum())
+    pointless = np.asarray(~made.any(axis=1))
+    giving = len(rows) - int(pointless.sum())
     account.point_records += giving
     if giving < len(rows):
         account.passed_over["row without a point"] += len(rows) - giving
+        message = f"The row gives none of the points of profile {layout.profile.name}; look at it"
+        _warn_of_left_out(sheets[0], pointless, message, account)
     # The points of one row stay together.
     labels = account.labels(int(made.sum())).start + made.cumsum().reshape(made.shape) - 1
     tables, findings = [], []
@@ -148,18 +151,21 @@ def _chunk(rows: pd.DataFrame, layout: Layout, conventions: Conventions, account
 
 def _makes_point(sheet: Sheet, layout: Layout, account: Account) -> Mask:
     """Of a row with several points, such as a runway's two ends, any may be left empty."""
-    made = np.ones(len(sheet.index), bool)
     if sheet.point.when:
-        made &= (sheet.text(sheet.point.when) != "").to_numpy()
-    elif len(layout.points) > 1:
-        made = gives_position(sheet)
-        column = sheet.point.fields["ident"][0]
-        sheet.ident, sheet.findings = sheet.text(column), []
-        message = f"The point in {column.heading} has no position, and was left out"
-        left_out = ~made & (sheet.ident != "")
-        sheet.report_all("required-field", left_out, message, column.heading, Severity.WARNING)
-        account.findings += [replace(finding, rows=()) for finding in sheet.findings]
-    return made
+        return np.asarray(sheet.text(sheet.point.when) != "")
+    if len(layout.points) == 1:
+        return np.ones(len(sheet.index), bool)
+    placed, column = gives_position(sheet), sheet.point.fields["ident"][0]
+    message = f"The point in {column.heading} has no position, and was left out; ask for it"
+    _warn_of_left_out(sheet, ~placed & (sheet.text(column) != ""), message, account)
+    return placed
+
+
+def _warn_of_left_out(sheet: Sheet, where: Mask, message: str, account: Account) -> None:
+    """There is no point to attach it to, so it goes to the account."""
+    left = replace(sheet, ident=sheet.text(sheet.point.fields["ident"][0]), findings=[])
+    left.report_all("left-out", where, message, severity=Severity.WARNING)
+    account.findings += [replace(finding, rows=()) for finding in left.findings]
 
 
 def _is_uneven(rows: pd.DataFrame, layout: Layout) -> pd.Series:

@@ -15,11 +15,13 @@ from aisdata.model.vocabulary import Severity
 
 
 def table_crcs(points: pd.DataFrame) -> pd.Series:
-    """The `crc32q` column: the record CRC, taken on over a CRS and coordinates not yet converted."""
+    """The `crc32q` column: the record CRC, continued over any CRS and grid coordinates."""
     crcs = record_crcs(points)
     if not any(name in points for name in ("crs", *GRID, *GEOCENTRIC)):
         return crcs
-    more = pd.DataFrame({name: unconverted_text(points, name) for name in ("crs", *GRID, *GEOCENTRIC)})
+    more = pd.DataFrame(
+        {name: unconverted_text(points, name) for name in ("crs", *GRID, *GEOCENTRIC)}
+    )
     rows = (more != "").any(axis=1)
     texts = zip(record_texts(points[rows]).to_pylist(), more[rows].to_numpy().tolist(), strict=True)
     longer = [crc32q("|".join([record, *further])) for record, further in texts]

@@ -29,7 +29,11 @@ class Table:
 
 
 def rows_frame(
-    rows: Sample, width: int, lines: Sequence[int | None], texts: Sequence[str], faults: Sequence[str]
+    rows: Sample,
+    width: int,
+    lines: Sequence[int | None],
+    texts: Sequence[str],
+    faults: Sequence[str],
 ) -> pd.DataFrame:
     """The frame for rows of any length."""
     even = [row if len(row) == width else [*row, *[""] * width][:width] for row in rows]

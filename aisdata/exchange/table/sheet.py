@@ -67,7 +67,12 @@ class Sheet:
         return without_absent(self.text(column))
 
     def parsed(
-        self, column: Column, texts: pd.Series, parse: Callable[[str], Any], dtype: str, shown: pd.Series | None = None,
+        self,
+        column: Column,
+        texts: pd.Series,
+        parse: Callable[[str], Any],
+        dtype: str,
+        shown: pd.Series | None = None,
     ) -> pd.Series:
         """Parse each distinct text once. An `InputError` becomes an error on its rows."""
         absent = {"str": "", "bool": False}.get(dtype)

@@ -16,7 +16,14 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 from aisdata.exchange import limits
 from aisdata.exchange.source import Source
 from aisdata.exchange.table.layout import Planner, listed
-from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, find_headings, row_texts, rows_frame, titles_of
+from aisdata.exchange.table.rows import (
+    SAMPLE_ROWS,
+    Table,
+    find_headings,
+    row_texts,
+    rows_frame,
+    titles_of,
+)
 from aisdata.model.errors import InputError
 from aisdata.model.points import CHUNK_ROWS
 

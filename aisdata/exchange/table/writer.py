@@ -82,7 +82,10 @@ def _export_xlsx(points: PointSet, out: BinaryIO, edition: Edition) -> Written:
         book.set_properties({"created": edition.recorded_at, "company": edition.office})
         sheet = book.add_worksheet("Points")
         sheet.freeze_panes(1, 1)
-        bold, angle = book.add_format({"bold": True}), book.add_format({"num_format": "0." + "0" * 10})
+        bold, angle = (
+            book.add_format({"bold": True}),
+            book.add_format({"num_format": "0." + "0" * 10}),
+        )
         for place, heading in enumerate(table.headings):
             sheet.set_column(place, place, max(len(heading) + 2, 16))
             sheet.write_string(0, place, heading, bold)
