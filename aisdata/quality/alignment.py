@@ -11,6 +11,7 @@ from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality.columns import of_kinds
 from aisdata.quality.neighbours import chord_m, places_m, trial_chords_m
 from aisdata.quality.rule import Context, Row, Rule, Threshold
+from aisdata.quality.sites import PLACED, REFERENCE_KINDS
 from aisdata.quality.slips import ALL_SLIPS, minute_digits, remedy, with_slips
 from aisdata.quality.wording import Others, length_text, position_of
 
@@ -72,21 +73,25 @@ def check_alignment(
     pairs: pd.DataFrame, points: pd.DataFrame, wrong: pd.Index, context: Context
 ) -> list[Finding]:
     """`pairs` is from `runway_pairs`, `points` from `aerodrome_points`; `wrong` have errors."""
-    named = points["runway"].mask(points["runway"] == "", points["ident"])
+    unnamed = (points["runway"] == "") & ~of_kinds(points, REFERENCE_KINDS)
+    named = points["runway"].mask(unnamed, points["ident"])
     points = points.assign(runway=per_value(named, runway_ident))
     # Ends are further apart than thresholds, so they give the better line.
     lines = pairs.sort_values("kind", kind="stable").drop_duplicates(["site", "runway"])
     lines = lines[lines["distance_m"] > 0]
-    return [
-        *_off_line(points.drop(wrong), lines, context),
-        *_path_points(points.drop(wrong), context),
-        *_reference_points(points, lines, context),
-    ]
+    sound = points.drop(wrong) if len(wrong) else points
+    findings = _path_points(sound, context)
+    if lines.empty:
+        return findings
+    return findings + _off_line(sound, lines, context) + _reference_points(points, lines, context)
 
 
 def _off_line(points: pd.DataFrame, lines: pd.DataFrame, context: Context) -> list[Finding]:
     members = points[~points["held"] & of_kinds(points, _ALIGNED) & ~points.index.isin(lines.index)]
-    members = members.assign(row=members.index)
+    if members.empty:
+        return []
+    kept = ["kind", "ident", "line", "latitude_uas", "longitude_uas", "site", "runway", "slack_m"]
+    members = members[[*kept, *_LINE[:2]]].assign(row=members.index)
     lines = lines[["site", "runway", *_LINE]].add_prefix("line_")
     # A centre line point that names no runway is held to the one that it fits best.
     unnamed = (members["runway"] == members["ident"]) & (members["kind"] == "centreline-point")
@@ -145,7 +150,9 @@ def _off_line_message(point: Row) -> str:
 
 
 def _path_points(points: pd.DataFrame, context: Context) -> list[Finding]:
-    points = points.assign(row=points.index)
+    if not (points["kind"] == Kind.LTP.value).any():
+        return []
+    points = points[[*PLACED, "site", "runway", "held", "slack_m"]].assign(row=points.index)
     paths, thresholds = (points[of_kinds(points, [kind])] for kind in (Kind.LTP, Kind.THRESHOLD))
     met = paths[["site", "runway", "row"]].merge(
         thresholds[["site", "runway", "row"]], on=["site", "runway"]

@@ -169,7 +169,7 @@ def _batch_shifted(moves: pd.DataFrame, context: Context) -> list[Finding]:
         f"{length_text(abs(common))} on a bearing of {np.angle(common, deg=True) % 360:03.0f}°: "
         + cause
     )
-    return BATCH_SHIFTED.shared(moves[alike], message, "position", blunder=bool(datum))
+    return BATCH_SHIFTED.shared(moves, alike, message, "position", blunder=bool(datum))
 
 
 def _legacy_datum(moves: pd.DataFrame) -> tuple[tuple[str, int] | None, Mask]:

@@ -4,14 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from aisdata.geodesy.accuracy import at_confidence
 from aisdata.geodesy.arrays import Floats
 from aisdata.model.catalogue import (
     Catalogue,
-    ElevationRequirement,
-    PositionRequirement,
     Requirement,
 )
 from aisdata.model.finding import Finding
@@ -19,7 +16,7 @@ from aisdata.model.points import metres
 from aisdata.model.units import UAS_PER_SECOND, UM_PER_METRE, metres_text
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality.columns import accuracy_m, numbers, rounding_m
-from aisdata.quality.rule import Context, Rule, Threshold
+from aisdata.quality.rule import Context, Positions, Rule, Threshold
 from aisdata.quality.wording import length_text
 
 ALLOWANCE = Threshold(
@@ -77,16 +74,12 @@ RULES = (
 )
 
 _KINDS = frozenset(Kind)
-_JUDGED = ["line", "ident", "use", "origination", "resolution_uas", "elevation_um"]
-_ACCURACIES = {
-    "position": ("accuracy_um", "confidence_pct", 2, "accuracy_m"),
-    "elevation": ("vertical_accuracy_um", "vertical_confidence_pct", 1, "vertical_accuracy_m"),
-}
+_Groups = list[tuple[Requirement, Positions]]
 
 
 def requirements(
     points: pd.DataFrame, catalogue: Catalogue
-) -> Iterator[tuple[Requirement, NDArray[np.intp]]]:
+) -> Iterator[tuple[Requirement, Positions]]:
     """Each requirement that applies, with its rows' positions. Rows with no kind have none."""
     kind_codes, kinds = pd.factorize(points["kind"])
     use_codes, uses = pd.factorize(points["use"])
@@ -128,73 +121,76 @@ def expected_accuracy_m(points: pd.DataFrame, catalogue: Catalogue, part: str) -
 
 
 def check_classes(points: pd.DataFrame, context: Context) -> list[Finding]:
-    findings = _resolution_against_accuracy(points, context)
-    judged = points[[*_JUDGED, *_ACCURACIES["position"][:2], *_ACCURACIES["elevation"][:2]]]
-    for requirement, rows in requirements(points, context.catalogue):
-        group = judged.iloc[rows]
-        name = f"{requirement.kind} ({requirement.use})" if requirement.use else requirement.kind
-        findings += _accuracy(group, requirement.position, "position", name, context)
-        if requirement.elevation:
-            elevated = group[group["elevation_um"].notna()]
-            findings += _accuracy(elevated, requirement.elevation, "elevation", name, context)
-        findings += _resolution(group, requirement, name, context)
-        findings += _origination(group, requirement, name)
-        findings += _use(group, requirement, context.catalogue)
-    return findings
+    groups = list(requirements(points, context.catalogue))
+    return [
+        *_accuracy(points, groups, "position", context),
+        *_accuracy(points, groups, "elevation", context),
+        *_resolution(points, groups, context),
+        *_resolution_against_accuracy(points, context),
+        *_origination(points, groups),
+        *_use(points, groups, context.catalogue),
+    ]
 
 
-def _accuracy(
-    points: pd.DataFrame,
-    required: PositionRequirement | ElevationRequirement,
-    part: str,
-    name: str,
-    context: Context,
-) -> list[Finding]:
-    column, confidence_column, dimensions, field = _ACCURACIES[part]
-    due = f"{name} needs {metres_text(required.accuracy_um)} m at {required.confidence_pct} %"
-    stated_m = metres(points[column])
-    unknown = ~(stated_m > 0)
-    findings = ACCURACY_UNKNOWN.shared(
-        points[unknown],
-        f"the accuracy of the {part} is not stated, and {due}; "
-        "get it from the originator, or approve with a limitation",
-        field,
-    )
-    # An accuracy that states no confidence is taken at the catalogue's.
-    confidence_pct = np.nan_to_num(numbers(points[confidence_column]), nan=required.confidence_pct)
-    scaled_m = at_confidence(stated_m, confidence_pct, required.confidence_pct, dimensions)
-    short = np.rint(scaled_m * UM_PER_METRE) > required.accuracy_um * (
-        1 + context.value(ALLOWANCE) / 100
-    )
-    if short.any():
-        best, worst = length_text(scaled_m[short].min()), length_text(scaled_m[short].max())
-        span = best if best == worst else f"{best} to {worst}"
-        findings += ACCURACY_AGAINST_CLASS.shared(
-            points[short],
-            f"the {part} is accurate to {span} at {required.confidence_pct} %, but {due}; "
-            "have it surveyed again, or approve with a limitation",
+def _name(requirement: Requirement) -> str:
+    return f"{requirement.kind} ({requirement.use})" if requirement.use else requirement.kind
+
+
+def _accuracy(points: pd.DataFrame, groups: _Groups, part: str, context: Context) -> list[Finding]:
+    prefix, dimensions = ("vertical_", 1) if part == "elevation" else ("", 2)
+    field = f"{prefix}accuracy_m"
+    stated_m = metres(points[f"{prefix}accuracy_um"])
+    confidence_pct = numbers(points[f"{prefix}confidence_pct"])
+    given = points["elevation_um" if prefix else "latitude_uas"].notna().to_numpy()
+    findings = []
+    for requirement, rows in groups:
+        if not (required := getattr(requirement, part)):
+            continue
+        level_pct, known = required.confidence_pct, stated_m[rows] > 0
+        due = f"{_name(requirement)} needs {metres_text(required.accuracy_um)} m at {level_pct} %"
+        findings += ACCURACY_UNKNOWN.shared(
+            points,
+            rows[given[rows] & ~known],
+            f"the accuracy of the {part} is not stated, and {due}; "
+            "get it from the originator, or approve with a limitation",
             field,
-            span,
         )
+        rows = rows[given[rows] & known]
+        # An accuracy that states no confidence is taken at the catalogue's.
+        from_pct = np.nan_to_num(confidence_pct[rows], nan=level_pct)
+        scaled_m = at_confidence(stated_m[rows], from_pct, level_pct, dimensions)
+        allowed_um = required.accuracy_um * (1 + context.value(ALLOWANCE) / 100)
+        if (short := np.rint(scaled_m * UM_PER_METRE) > allowed_um).any():
+            best, worst = length_text(scaled_m[short].min()), length_text(scaled_m[short].max())
+            span = best if best == worst else f"between {best} and {worst}"
+            findings += ACCURACY_AGAINST_CLASS.shared(
+                points,
+                rows[short],
+                f"the accuracy of the {part} is {span} at {level_pct} %, but {due}; "
+                "have it surveyed again, or approve with a limitation",
+                field,
+                span,
+            )
     return findings
 
 
-def _resolution(
-    points: pd.DataFrame, requirement: Requirement, name: str, context: Context
-) -> list[Finding]:
-    published_uas = requirement.position.resolution_uas["aip"]
+def _resolution(points: pd.DataFrame, groups: _Groups, context: Context) -> list[Finding]:
     received_uas = numbers(points["resolution_uas"])
-    coarse = received_uas > published_uas * context.value(CLASS_STEPS)
-    if not coarse.any():
-        return []
-    received = f"{received_uas[coarse].min() / UAS_PER_SECOND:g}″"
-    return RESOLUTION_AGAINST_CLASS.shared(
-        points[coarse],
-        f"the position is given no finer than {received}, but {name} is published to "
-        f"{published_uas / UAS_PER_SECOND:g}″; ask the originator for the unrounded value",
-        "position",
-        received,
-    )
+    findings = []
+    for requirement, rows in groups:
+        published_uas = requirement.position.resolution_uas["aip"]
+        if len(coarse := rows[received_uas[rows] > published_uas * context.value(CLASS_STEPS)]):
+            received = f"{received_uas[coarse].min() / UAS_PER_SECOND:g}″"
+            findings += RESOLUTION_AGAINST_CLASS.shared(
+                points,
+                coarse,
+                f"the position is given no finer than {received}, but {_name(requirement)} is "
+                f"published to {published_uas / UAS_PER_SECOND:g}″; "
+                "ask the originator for the unrounded value",
+                "position",
+                received,
+            )
+    return findings
 
 
 def _resolution_against_accuracy(points: pd.DataFrame, context: Context) -> list[Finding]:
@@ -203,20 +199,30 @@ def _resolution_against_accuracy(points: pd.DataFrame, context: Context) -> list
     if not coarse.any():
         return []
     return RESOLUTION_AGAINST_ACCURACY.shared(
-        points[coarse],
+        points,
+        coarse,
         f"rounding alone can put the position {length_text(error_m[coarse].min())} out, more than "
         "the accuracy claimed; ask for the unrounded value, or state the accuracy that is left",
         "accuracy_m",
     )
 
 
-def _origination(points: pd.DataFrame, requirement: Requirement, name: str) -> list[Finding]:
+def _words(column: pd.Series, groups: _Groups) -> Iterator[tuple[Requirement, str, Positions]]:
+    """Each requirement with each word that its rows have in the column, and those rows."""
+    codes, words = pd.factorize(column)
+    for code, word in enumerate(words):
+        for requirement, rows in groups if word else ():
+            yield requirement, word, rows[codes[rows] == code]
+
+
+def _origination(points: pd.DataFrame, groups: _Groups) -> list[Finding]:
     findings = []
-    for origination in points["origination"].unique():
-        if origination and origination not in requirement.originations:
+    for requirement, origination, rows in _words(points["origination"], groups):
+        if origination not in requirement.originations:
             findings += ORIGINATION_AGAINST_KIND.shared(
-                points[points["origination"] == origination],
-                f"the point is {origination}, but {name} should be "
+                points,
+                rows,
+                f"the point is {origination}, but {_name(requirement)} should be "
                 f"{' or '.join(requirement.originations)}; check its kind and origination",
                 "origination",
                 origination,
@@ -224,13 +230,14 @@ def _origination(points: pd.DataFrame, requirement: Requirement, name: str) -> l
     return findings
 
 
-def _use(points: pd.DataFrame, requirement: Requirement, catalogue: Catalogue) -> list[Finding]:
-    known = [use for kind, use in catalogue.by_use if kind == requirement.kind and use]
+def _use(points: pd.DataFrame, groups: _Groups, catalogue: Catalogue) -> list[Finding]:
     findings = []
-    for use in points["use"].unique():
-        if use and known and use not in known:
+    for requirement, use, rows in _words(points["use"], groups):
+        known = [use for kind, use in catalogue.by_use if kind == requirement.kind and use]
+        if known and use not in known:
             findings += USE_AGAINST_KIND.shared(
-                points[points["use"] == use],
+                points,
+                rows,
                 f"the catalogue has no {requirement.kind} for the use {use}, so it was judged as "
                 f"{requirement.use or 'one with no use'}; use one of: {', '.join(known)}",
                 "use",

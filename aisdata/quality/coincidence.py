@@ -48,6 +48,7 @@ _MAY_SHARE = (
     (*_NAVAIDS, Kind.OBSTACLE),
     (*_ON_RUNWAY, Kind.MLS_DATUM, Kind.FATO_THRESHOLD),
     (Kind.ARP, Kind.CENTRELINE_POINT, *_FOR_HELICOPTERS),
+    (Kind.FPAP, Kind.LOCALIZER),
     (*_ON_APRON, *_FOR_HELICOPTERS, Kind.CENTRELINE_POINT),
 )
 """Points of different kinds in one of these groups may be at one place."""

@@ -1,6 +1,5 @@
 """Columns of a point table as the numbers that rules calculate with."""
 
-import io
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -58,9 +57,12 @@ class Attributes:
 
     def __init__(self, attributes: pd.Series, names: Sequence[str]) -> None:
         self._codes, distinct = pd.factorize(attributes)
-        lines = "\n".join([text or "{}" for text in distinct.tolist()] or ["{}"]).encode()
+        texts = distinct.where(distinct != "", "{}") if len(distinct) else pd.Index(["{}"])
+        objects = pa.chunked_array(pa.array(texts, pa.large_string())).combine_chunks()
+        listed = pa.LargeListArray.from_arrays([0, len(objects)], objects)
+        lines = pc.binary_join(listed, pa.scalar("\n", pa.large_string()))[0].as_buffer()
         self._table = pyarrow.json.read_json(
-            io.BytesIO(lines),
+            pa.BufferReader(lines),
             pyarrow.json.ReadOptions(use_threads=False, block_size=len(lines) + 1),
             pyarrow.json.ParseOptions(
                 explicit_schema=pa.schema([(name, pa.string()) for name in names]),

@@ -75,18 +75,19 @@ _MAY_BE_ANYWHERE = (Kind.WAYPOINT, Kind.BOUNDARY_POINT)
 def check_identity_and_position(points: pd.DataFrame) -> list[Finding]:
     """All that a withdrawal is held to."""
     findings = REQUIRED_FIELD.shared(
-        points[points["ident"].str.strip() == ""], "the identifier is empty; give one", "ident"
+        points, points["ident"].str.strip() == "", "the identifier is empty; give one", "ident"
     )
     for axis in Axis:
         angle_uas = numbers(points[f"{axis}_uas"])
         findings += REQUIRED_FIELD.shared(
-            points[np.isnan(angle_uas)], f"the {axis} is missing; give it", axis.value
+            points, np.isnan(angle_uas), f"the {axis} is missing; give it", axis.value
         )
-        findings += _beyond_axis(points[np.abs(angle_uas) > axis.limit_uas], axis)
+        if (beyond := np.abs(angle_uas) > axis.limit_uas).any():
+            findings += _beyond_axis(points[beyond], axis)
     for name, words in (("kind", Kind), ("use", Use), ("origination", Origination)):
         for word in sorted(set(points[name].unique()) - {"", *words}):
             message = f"{word!r} is not a known {name}; use one of: {', '.join(words)}"
-            findings += RANGE.shared(points[points[name] == word], message, name, word)
+            findings += RANGE.shared(points, points[name] == word, message, name, word)
     return findings
 
 
@@ -123,7 +124,8 @@ def _placeholder(points: pd.DataFrame) -> list[Finding]:
     if not at_origin.any():
         return []
     return RANGE.shared(
-        points[at_origin & ~of_kinds(points, _MAY_BE_ANYWHERE)],
+        points,
+        at_origin & ~of_kinds(points, _MAY_BE_ANYWHERE),
         "0° north, 0° east is open sea, and stands for a missing position; give the real one",
         "position",
         "0 0",
@@ -163,12 +165,14 @@ def _accuracy_ranges(points: pd.DataFrame) -> list[Finding]:
     for prefix in ("", "vertical_"):
         confidence_pct = numbers(points[f"{prefix}confidence_pct"])
         findings += RANGE.shared(
-            points[numbers(points[f"{prefix}accuracy_um"]) < 0],
+            points,
+            numbers(points[f"{prefix}accuracy_um"]) < 0,
             "an accuracy cannot be negative; give its size, or leave it empty if it is unknown",
             f"{prefix}accuracy_m",
         )
         findings += RANGE.shared(
-            points[(confidence_pct <= 0) | (confidence_pct > 100)],
+            points,
+            (confidence_pct <= 0) | (confidence_pct > 100),
             "a confidence is a percentage above zero, such as 95",
             f"{prefix}confidence_pct",
         )
@@ -218,6 +222,5 @@ def _related_fields(points: pd.DataFrame) -> list[Finding]:
     return [
         finding
         for rows, field, message in cases
-        if rows.any()
-        for finding in RELATED_FIELDS.shared(points[rows], message, field)
+        for finding in RELATED_FIELDS.shared(points, rows, message, field)
     ]

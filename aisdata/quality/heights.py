@@ -45,6 +45,8 @@ OBSTACLE_HEIGHT = Rule(
 )
 RULES = (HEIGHT_AGAINST_UNDULATION, UNDULATION_AGAINST_EGM96, OBSTACLE_HEIGHT)
 
+_GEODETIC = ["line", "ident", "latitude_uas", "longitude_uas", "elevation_um", "undulation_um"]
+_GEODETIC += ["ellipsoidal_height_um", "vertical_accuracy_um", "vertical_confidence_pct"]
 _GROSS_M = 3
 _SLIP_FIT_M = 1.5
 
@@ -53,7 +55,8 @@ def check_heights(points: pd.DataFrame, attributes: Attributes, context: Context
     geodetic = points["ellipsoidal_height_um"].notna() | points["undulation_um"].notna()
     findings = _obstacles(points, attributes, context)
     if geodetic.any():
-        findings += _closure(points[geodetic], context) + _geoid(points[geodetic], context)
+        points = points.loc[geodetic, _GEODETIC]
+        findings += _closure(points, context) + _geoid(points, context)
     return findings
 
 
@@ -63,6 +66,9 @@ def _closure(points: pd.DataFrame, context: Context) -> list[Finding]:
     )
     implied_m = height_m - elevation_m
     allowed_m = context.value(CLOSURE) + np.nan_to_num(accuracy_m(points, vertical=True))
+    misfit_m = np.abs(implied_m - undulation_m)
+    if not (misfit_m > allowed_m).any():
+        return []
     slips = np.full(len(points), "", dtype=object)
     for name, value_m, expected_m in (
         ("ellipsoidal height", height_m, elevation_m + undulation_m),
@@ -70,8 +76,7 @@ def _closure(points: pd.DataFrame, context: Context) -> list[Finding]:
         ("undulation", undulation_m, implied_m),
     ):
         slip = height_slips(value_m, expected_m, np.minimum(allowed_m, _SLIP_FIT_M))
-        slips = np.where(slip == "", slips, np.char.add(f"in the {name}, ", slip))
-    misfit_m = np.abs(implied_m - undulation_m)
+        slips = np.where(slip == "", slips, f"in the {name}, " + slip)
     judged = points.assign(
         implied_m=implied_m,
         undulation_m=undulation_m,

@@ -30,12 +30,19 @@ RULES = (MAGNETIC_VARIATION,)
 _FIELDS = {"magnetic_variation_deg": VARIATION, "station_declination_deg": DECLINATION}
 _SIGN_FIT_DEG = 1.5
 _STEADY_LATITUDE_DEG = 50
+_NODES_PER_DEGREE = 2
 
 
 def model_variation_deg(latitude_deg: Floats, longitude_deg: Floats, on: date) -> Floats:
-    """NaN on a date, or in a place, that the model does not cover."""
+    """At the nearest node of a coarse grid, which serves tolerances of several degrees.
+
+    NaN on a date, or in a place, that the model does not cover.
+    """
     year = on.year + (on.timetuple().tm_yday - 1) / 365.25
-    return magnetic_variation_deg(latitude_deg, longitude_deg, year)
+    north, east = (np.rint(angle * _NODES_PER_DEGREE) for angle in (latitude_deg, longitude_deg))
+    codes, nodes = pd.factorize(north + 1j * east)
+    nodes = nodes / _NODES_PER_DEGREE
+    return np.asarray(magnetic_variation_deg(nodes.real, nodes.imag, year)[codes])
 
 
 def drift_factor(latitude_deg: Floats) -> Floats:
@@ -57,6 +64,8 @@ def check_magnetic(points: pd.DataFrame, attributes: Attributes, context: Contex
         allowed_deg = context.value(threshold) * drift_factor(latitude)
         mirrored = np.abs(stated_deg + model_deg) <= np.maximum(_SIGN_FIT_DEG, apart_deg / 10)
         wrong = (apart_deg > allowed_deg) | (mirrored & (apart_deg > allowed_deg * 0.75))
+        if not wrong.any():
+            continue
         judged = points.iloc[np.flatnonzero(given)[wrong]].assign(
             what=field.removesuffix("_deg").replace("_", " "),
             stated_deg=stated_deg[wrong],
@@ -78,9 +87,10 @@ def _message(point: Row) -> str:
     )
     return (
         f"the {point['what']} is {_variation_text(point['stated_deg'])}, but the World Magnetic "
-        f"Model has {_variation_text(point['model_deg'])} here in {point['year']}; {remedy}"
+        f"Model has about {_variation_text(round(point['model_deg']))} here in {point['year']}; "
+        + remedy
     )
 
 
 def _variation_text(variation_deg: float) -> str:
-    return f"{abs(variation_deg):.1f}°{'W' if variation_deg < 0 else 'E'}"
+    return f"{abs(variation_deg):g}°{'W' if variation_deg < 0 else 'E'}"

@@ -48,7 +48,8 @@ def check_method(points: pd.DataFrame, context: Context) -> list[Finding]:
     if best.name.endswith("map_m") and (scale := _SCALE.search(context.method)):
         best_m = map_accuracy_m(int(re.sub("[^0-9]", "", scale[1])))
     return ACCURACY_AGAINST_METHOD.shared(
-        points[accuracy_m(points) < best_m],
+        points,
+        accuracy_m(points) < best_m,
         f"the accuracy claimed is better than {length_text(best_m)}, which is the best that "
         f"{context.method!r} can give; ask the originator how it was found",
         "accuracy_m",

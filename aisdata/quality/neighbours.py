@@ -2,13 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from aisdata.geodesy.arrays import Floats
 from aisdata.geodesy.geodesic import geocentric_m
 from aisdata.quality.columns import position_deg
-
-Positions = NDArray[np.intp]
+from aisdata.quality.rule import Positions
 
 _GRIDS = 4
 _MIX = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9])

@@ -1,21 +1,24 @@
 """What a rule is, what it may look at, and how it reports."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from aisdata.model.catalogue import Catalogue
-from aisdata.model.finding import Finding, findings_for, summary_for
+from aisdata.model.finding import SUMMARY_FROM, Finding, summary_for
 from aisdata.model.vocabulary import Severity
 
 DETAILED_FINDINGS = 1000
 """Of one rule in one table, this many rows get a message of their own. The rest are counted."""
 
 Row = dict[str, Any]
+Positions = NDArray[np.intp]
 
 
 class Held(Protocol):
@@ -70,41 +73,83 @@ class Rule:
         points: pd.DataFrame,
         message: Callable[[Row], str],
         field: str = "",
-        value: Callable[[Row], str] | None = None,
+        value: Callable[[Row], str] = lambda _: "",
     ) -> list[Finding]:
         """A finding for each row. It is an error where the column `blunder` is true."""
         if points.empty:
             return []
-        blunder = (
-            points["blunder"].to_numpy() if "blunder" in points else np.zeros(len(points), bool)
-        )
+        blunder = np.asarray(points.get("blunder", np.zeros(len(points))), dtype=bool)
         findings = []
-        for severity, rows in ((Severity.ERROR, blunder), (self.severity, ~blunder)):
-            positions = np.flatnonzero(rows)
-            shown = points.iloc[positions[:DETAILED_FINDINGS]]
-            values = pd.Series(
-                [value(row) for row in shown.to_dict("records")] if value else "", shown.index
-            )
-            findings += findings_for(shown, self.name, severity, message, field, values)
-            if len(positions) > DETAILED_FINDINGS:
-                rest = points.iloc[positions[DETAILED_FINDINGS:]]
-                text = (
-                    f"this rule found more than {DETAILED_FINDINGS} records, so look for a common "
-                    f"cause, such as a wrong column, unit or datum. {self.reason}"
+        for severity, chosen in ((Severity.ERROR, blunder), (self.severity, ~blunder)):
+            shown, rest = np.split(np.flatnonzero(chosen), [DETAILED_FINDINGS])
+            findings += [
+                Finding(
+                    self.name,
+                    severity,
+                    message(row),
+                    row["line"],
+                    row["ident"],
+                    field,
+                    value(row),
+                    rows=(label,),
                 )
-                findings += summary_for(rest, self.name, severity, text, field)
+                for label, row in _rows(points, shown)
+            ]
+            text = (
+                f"this rule found more than {DETAILED_FINDINGS} records, so look for a common "
+                f"cause, such as a wrong column, unit or datum. {self.reason}"
+            )
+            findings += self._counted(severity, points, rest, text, field, "")
         return findings
 
     def shared(
         self,
         points: pd.DataFrame,
+        where: ArrayLike,
         message: str,
         field: str = "",
         value: str = "",
         blunder: bool = False,
     ) -> list[Finding]:
-        """One message for all the rows."""
-        if points.empty:
-            return []
+        """One message for the rows that a mask, or an array of positions, chooses."""
+        chosen = np.asarray(where)
+        positions = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         severity = Severity.ERROR if blunder else self.severity
-        return summary_for(points[["line", "ident"]], self.name, severity, message, field, value)
+        return self._counted(severity, points, positions, message, field, value)
+
+    def _counted(
+        self,
+        severity: Severity,
+        points: pd.DataFrame,
+        positions: Positions,
+        message: str,
+        field: str,
+        value: str,
+    ) -> list[Finding]:
+        if not len(positions):
+            return []
+        # Only the first rows are ever named, so a million of them need not be copied.
+        named = {name: points[name].array[positions[:SUMMARY_FROM]] for name in ("line", "ident")}
+        labels = points.index[positions]
+        first = pd.DataFrame(named, labels[:SUMMARY_FROM])
+        findings = summary_for(first, self.name, severity, message, field, value)
+        if len(positions) <= SUMMARY_FROM:
+            return findings
+        return [replace(findings[0], count=len(labels), rows=labels.to_numpy())]
+
+
+class _Cells(dict[str, Any]):
+    """A row whose cells are fetched when they are asked for. Unknown integers are None."""
+
+    def __init__(self, column: Callable[[str], list[Any]], position: int) -> None:
+        self._column, self._position = column, position
+
+    def __missing__(self, name: str) -> Any:
+        cell = self._column(name)[self._position]
+        return None if cell is pd.NA else cell
+
+
+def _rows(points: pd.DataFrame, positions: Positions) -> Iterator[tuple[int, Row]]:
+    column = cache(lambda name: points[name].take(positions).tolist())
+    for position, label in enumerate(points.index[positions].tolist()):
+        yield label, _Cells(column, position)

@@ -100,10 +100,14 @@ def check_runways(pairs: pd.DataFrame, points: pd.DataFrame, context: Context) -
     ends = pairs[~pairs["held"]]
     if ends.empty:
         return []
+    other = Others(points)
+    slopes = _slopes(ends, other, context)
     ends = _with_lengths(ends, context)
     ends = _with_directions(ends, points, context)
-    ends = _with_slips(ends[ends["short_or_long"] | ends["askew"] | ends["misnamed"]])
-    other = Others(points)
+    ends = ends[ends["short_or_long"] | ends["askew"] | ends["misnamed"]]
+    if ends.empty:
+        return slopes
+    ends = _with_slips(ends)
     coincident = ends["distance_m"] < _COINCIDENT_M
     # Without an aerodrome, two ends may be of different runways.
     ends["blunder"] = (ends["blunder"] | coincident) & (ends["site"] != "")
@@ -127,7 +131,7 @@ def check_runways(pairs: pd.DataFrame, points: pd.DataFrame, context: Context) -
         *RUNWAY_BEARING.each(
             ends[askew], lambda end: _bearing_message(end, other(end["other"])), "position"
         ),
-        *_slopes(pairs[~pairs["held"]], other, context),
+        *slopes,
     ]
 
 
@@ -246,7 +250,7 @@ def _length_message(end: Row, other: str) -> str:
     stated = f"the runway's length is {length_text(end['stated_m'])}"
     if end["between_m"] != end["stated_m"]:
         stated += f", or {length_text(end['between_m'])} between its displaced thresholds"
-    unit = height_slips(np.array(end["stated_m"]), np.array(end["distance_m"]), _SLIP_FIT_M)
+    [unit] = height_slips(np.array([end["stated_m"]]), end["distance_m"], _SLIP_FIT_M)
     otherwise = f"in the length, {unit}" if unit else "check both positions and the length"
     return (
         f"the point is {length_text(end['distance_m'])} from {other}, but {stated}; "

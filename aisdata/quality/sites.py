@@ -1,5 +1,7 @@
 """A delivery's aerodromes, filled out with what the database holds for them."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -66,12 +68,16 @@ def not_delivered(held: pd.DataFrame, delivered: pd.Index) -> pd.DataFrame:
 
 def held_at_sites(placed: pd.DataFrame, delivered: pd.Index, held: Held | None) -> pd.DataFrame:
     """Under negative labels, so that they can stand in one table with the delivery's points."""
-    sites = [name for name in site_names(placed).unique() if name] if held else []
-    points = held.at_aerodromes(sites) if held and sites else point_table({})
-    points = points[of_kinds(points, _DETAILED_KINDS)]
-    if len(points):
-        points = not_delivered(points, delivered)
-    return point_table(points)[_DETAILS].set_axis(-1 - np.arange(len(points)))
+    if held is None or not (sites := [name for name in site_names(placed).unique() if name]):
+        return _no_points()
+    points = held.at_aerodromes(sites)
+    points = not_delivered(points.loc[of_kinds(points, _DETAILED_KINDS), _DETAILS], delivered)
+    return points.set_axis(-1 - np.arange(len(points)))
+
+
+@cache
+def _no_points() -> pd.DataFrame:
+    return point_table({})[_DETAILS]
 
 
 def aerodrome_points(points: PointSet, rows: pd.Index, held: pd.DataFrame) -> pd.DataFrame:
@@ -80,7 +86,10 @@ def aerodrome_points(points: PointSet, rows: pd.Index, held: pd.DataFrame) -> pd
     `slack_m` is what accuracy and rounding allow a position, where they are known.
     """
     delivered = points.select(_DETAILS, _DETAILED_KINDS)
-    table = pd.concat([delivered[delivered.index.isin(rows)], held])
+    delivered = delivered[delivered.index.isin(rows)]
+    if delivered.empty:
+        return delivered
+    table = pd.concat([delivered, held])
     lengths = [f"{stem}_{unit}" for stem in _LENGTHS for unit in ("m", "ft")]
     attributes = Attributes(table["attributes"], ["runway", *_ANGLES, *lengths])
     latitude, longitude = position_deg(table)

@@ -112,7 +112,7 @@ def remedy(point: Row, otherwise: str = "check the position against the source")
     return f"{point['slip']}? {meant} would fit"
 
 
-def height_slips(value: Floats, expected: Floats, tolerance: ArrayLike) -> NDArray[np.str_]:
+def height_slips(value: Floats, expected: Floats, tolerance: ArrayLike) -> NDArray[np.object_]:
     """For heights or lengths that are not as expected, the question to ask, or `""`."""
     trials = {
         "were feet read as metres?": value * METRES_PER_FOOT,
@@ -120,7 +120,7 @@ def height_slips(value: Floats, expected: Floats, tolerance: ArrayLike) -> NDArr
         "is the sign wrong?": -value,
     }
     fits = [np.abs(trial - expected) <= tolerance for trial in trials.values()]
-    return np.select(fits, list(trials), "")
+    return np.array([*trials, ""], dtype=object).take(np.select(fits, range(len(fits)), -1))
 
 
 def _digit_trials(

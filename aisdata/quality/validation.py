@@ -10,7 +10,7 @@ from aisdata.geodesy.arrays import Mask
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
 from aisdata.model.pointset import PointSet
-from aisdata.model.vocabulary import Severity
+from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality import (
     alignment,
     boundary,
@@ -90,8 +90,11 @@ def check_records(points: pd.DataFrame, context: Context) -> list[Finding]:
     if points.empty:
         return []
     findings = fields.check_identity_and_position(points)
-    points = points[_sound(points, findings) & ~points["withdrawn"].to_numpy()]
-    attributes = Attributes(points["attributes"], fields.ATTRIBUTES)
+    if not (standing := _sound(points, findings) & ~points["withdrawn"].to_numpy()).all():
+        points = points[standing]
+    # Boundary points are many, and have long attributes that no rule reads.
+    stated = points["attributes"].mask(points["kind"] == Kind.BOUNDARY_POINT.value, "")
+    attributes = Attributes(stated, fields.ATTRIBUTES)
     return [
         *findings,
         *fields.check_fields(points, attributes, context),

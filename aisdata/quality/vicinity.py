@@ -8,8 +8,8 @@ from aisdata.geodesy.geodesic import inverse
 from aisdata.model.finding import Finding
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality.columns import of_kinds, position_deg
-from aisdata.quality.neighbours import Positions, chord_m, places_m, trial_chords_m
-from aisdata.quality.rule import Context, Row, Rule, Threshold
+from aisdata.quality.neighbours import chord_m, places_m, trial_chords_m
+from aisdata.quality.rule import Context, Positions, Row, Rule, Threshold
 from aisdata.quality.sites import GROUND_KINDS, PLACED, REFERENCE_KINDS, site_names
 from aisdata.quality.slips import (
     degree_digits,
