@@ -23,7 +23,7 @@ from aisdata.geodesy.system import System, read_system, system_of
 from aisdata.model.errors import InputError
 
 WGS84_CRS = "EPSG:4326"
-NEWEST_REALISATION = "EPSG:10606"  # WGS 84 (G2296)
+NEWEST_FRAME = "EPSG:9990"  # ITRF2020, to which WGS 84 (G2296) is aligned
 
 _CODE = re.compile(r"EPSG:(\d+)(\+EPSG:\d+)*", re.IGNORECASE)
 _KEEPS_HEIGHT = ("+proj=push +v_3", "+proj=pop +v_3")

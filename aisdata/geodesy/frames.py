@@ -37,13 +37,14 @@ def target_frame(options: ConversionOptions) -> System | None:
 def targets(source: System, options: ConversionOptions) -> list[System]:
     """Where to look for an operation, in order. Empty if the source is there already."""
     frame, plain = target_frame(options), read_system(epsg.WGS84_CRS)
-    if source.is_plain_wgs84 or (source.same_datum(frame) if frame else source.is_wgs84):
+    if source.is_plain_wgs84 or (source.is_wgs84 and not frame):
         return []
-    if frame:
-        return [frame, plain]
     # EPSG's ways to WGS 84 as a whole take no notice of time.
-    timed = source.is_global or options.epoch is not None or options.target_epoch is not None
-    return [read_system(epsg.NEWEST_REALISATION), plain] if timed else [plain]
+    if not frame and (source.is_global or options.epoch or options.target_epoch):
+        frame = read_system(epsg.NEWEST_FRAME)
+    if not frame:
+        return [plain]
+    return [] if source.same_datum(frame) else [frame] if source.is_global else [frame, plain]
 
 
 def operation_epoch(source: System | None, options: ConversionOptions) -> float | None:

@@ -81,6 +81,11 @@ class Route:
                 f"The way from {self._label} reaches WGS 84 only as a whole, which is within "
                 f"about 2 m of {frame.crs.name}; the results stand for that frame as they are."
             )
+        if self.system and not (self.system.is_wgs84 or self._selection):
+            notes.append(f"{self.system.geodetic_crs.name} stands for WGS 84 as it is.")
+        timed = self._motion or any(each.is_time_dependent for each in self.operations)
+        if self._options.epoch and self.operations and not timed:
+            notes.append(f"The way from {self._label} takes no notice of the epoch.")
         for each in self.operations:
             if np.isnan(each.accuracy_m):
                 notes.append(
@@ -88,8 +93,8 @@ class Route:
                     f"its results{f' ({each.description})' if each.description else ''}."
                 )
             if each.frame:
-                timed = f", computed at epoch {self._epoch}" if each.is_time_dependent else ""
-                notes.append(f"The results of {each.name} are in {each.frame}{timed}.")
+                when = f", computed at epoch {self._epoch}" if each.is_time_dependent else ""
+                notes.append(f"The results of {each.name} are in {each.frame}{when}.")
         return notes + ([self._motion.assumption] if self._motion else [])
 
     def record(self) -> dict[str, Any]:

@@ -22,12 +22,11 @@ def candidates_for(source: System, options: ConversionOptions) -> list[Candidate
     """What may be chosen unasked, best first, with those that lack a grid."""
     if source.to_wgs84:
         return [Candidate.of(_from_definition(source))]
-    found: list[Candidate] = []
+    found: dict[str, Candidate] = {}
     for target in frames.targets(source, options):
-        found = epsg.candidates(source, target, options.operations_dir)
-        if any(not candidate.missing_grids for candidate in found):
-            break
-    return found
+        for candidate in epsg.candidates(source, target, options.operations_dir):
+            found.setdefault(candidate.name, candidate)
+    return list(found.values())
 
 
 def operation_for(name: str, source: System | None, options: ConversionOptions) -> Operation | None:

@@ -1,5 +1,7 @@
 """Point tables for conversion tests, from degrees and metres."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from aisdata.geodesy.conversion import Converter
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.model.points import degrees, integers, point_table
 from aisdata.model.units import UAS_PER_DEGREE, UM_PER_METRE
+from tests.needs import lacking
 
 
 def table(*rows, start=100):
@@ -48,3 +51,9 @@ def positions(points):
 def apart_m(first, second):
     """The distances between latitudes and longitudes along the last axis."""
     return geodesic.inverse(*np.asarray(first).T, *np.asarray(second).T)[2]
+
+
+def system_grid(name):
+    """A real grid file from Debian's proj-data."""
+    path = Path("/usr/share/proj", name)
+    return path if path.exists() else lacking("the package proj-data")
