@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from aisdata.exchange.lines import BLOCK_BYTES
 from aisdata.exchange.table.layout import Planner
 from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, find_headings, rows_frame, titles_of
 from aisdata.model.columns import matching
@@ -28,8 +29,12 @@ class _Row(NamedTuple):
 
 
 def delimited_table(blocks: Iterator[bytes], planner: Planner) -> Table:
-    first = next(blocks, b"")
-    lines = first.split(b"\n", SAMPLE_ROWS + _MOST_LINES_OF_A_ROW)[:-1]
+    first, wanted = b"", SAMPLE_ROWS + _MOST_LINES_OF_A_ROW
+    for block in blocks:
+        first += block
+        if first.count(b"\n") >= wanted or len(first) >= BLOCK_BYTES:
+            break
+    lines = first.split(b"\n", wanted)[:-1]
     texts = [line.decode() for line in lines]
     samples = [
         list(islice(_rows(texts, separator, last=True), SAMPLE_ROWS)) for separator in _SEPARATORS

@@ -34,7 +34,16 @@ _MARKS = {
 
 def read(source: Source, options: ReadOptions, account: Account) -> Iterator[Chunk]:
     """The `Reader` of CSV, TSV and workbooks."""
-    table = _open(source, options, account.format)
+    planner = Planner(options)
+    try:
+        yield from _read(_open(source, options, planner, account.format), options, account)
+    except InputError as error:
+        if str(error).startswith(source.name):
+            raise
+        raise InputError(f"{source.name} cannot be read as a table: {error}") from error
+
+
+def _read(table: Table, options: ReadOptions, account: Account) -> Iterator[Chunk]:
     account.columns = table.layout.readings()
     for assumption in table.layout.assumptions:
         account.assume(assumption)
@@ -67,18 +76,12 @@ def read_cells(cells: pd.DataFrame, options: ReadOptions | None = None) -> Chunk
     return _chunk(rows, layout, _conventions(rows, layout, options), Account("csv"))
 
 
-def _open(source: Source, options: ReadOptions, format: str) -> Table:
-    planner = Planner(options)
-    try:
-        if format == "csv":
-            return delimited_table(source.blocks(options.encoding), planner)
-        from aisdata.exchange.table.workbook import workbook_table
+def _open(source: Source, options: ReadOptions, planner: Planner, format: str) -> Table:
+    if format == "csv":
+        return delimited_table(source.blocks(options.encoding), planner)
+    from aisdata.exchange.table.workbook import workbook_table
 
-        return workbook_table(source, planner, options.sheet)
-    except InputError as error:
-        if str(error).startswith(source.name):
-            raise
-        raise InputError(f"{source.name} cannot be read as a table: {error}") from error
+    return workbook_table(source, planner, options.sheet)
 
 
 def _conventions(rows: pd.DataFrame, layout: Layout, options: ReadOptions) -> Conventions:

@@ -1,13 +1,12 @@
 """A sheet of an xlsx, xls or ods workbook as rows of text."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, count, islice
 from typing import Any
 
 import pandas as pd
@@ -24,10 +23,11 @@ from aisdata.exchange.table.rows import (
     rows_frame,
     titles_of,
 )
+from aisdata.exchange.table.xlsx_parts import check_sheet_sizes, failed_cells
 from aisdata.model.errors import InputError
 from aisdata.model.points import CHUNK_ROWS
 
-_LAST_CELL = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]+)([0-9]+)"')
+Rows = Iterator[tuple[int, list[str]]]
 
 
 def workbook_table(source: Source, planner: Planner, sheet: str | None) -> Table:
@@ -35,7 +35,7 @@ def workbook_table(source: Source, planner: Planner, sheet: str | None) -> Table
     with source.open() as stream:
         data = stream.read(limits.WORKBOOK_BYTES + 1)
     with _damage():
-        _check_size(data)
+        archive = _checked_archive(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     wanted = [name for name in names if sheet is None or name.lower() == sheet.lower()]
@@ -45,8 +45,9 @@ def workbook_table(source: Source, planner: Planner, sheet: str | None) -> Table
     for name in wanted:
         with _damage():
             cells = book.get_sheet_by_name(name)
+            failed = failed_cells(archive, name) if archive else {}
         try:
-            tables[name] = _table(cells, planner)
+            tables[name] = _table(_rows(cells, failed), planner)
         except InputError as error:
             failures.append((cells.height, error))
     if not tables:
@@ -81,50 +82,51 @@ def cell_text(value: Any) -> str:
     return str(value)
 
 
-def _table(sheet: CalamineSheet, planner: Planner) -> Table:
-    sample = list(islice(_rows(sheet), SAMPLE_ROWS))
-    _, above, layout = find_headings([[cells for _, cells in sample]], planner)
-    titles = titles_of([cells for _, cells in sample[: max(above - 1, 0)]])
-    return Table(layout, titles, _frames(islice(_rows(sheet), above, None), len(layout.headings)))
+def _table(rows: Rows, planner: Planner) -> Table:
+    sample = list(islice(rows, SAMPLE_ROWS))
+    cells = [row for _, row in sample]
+    _, above, layout = find_headings([cells], planner)
+    frames = _frames(chain(sample[above:], rows), len(layout.headings))
+    return Table(layout, titles_of(cells[: max(above - 1, 0)]), frames)
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: CalamineSheet, failed: dict[int, dict[int, str]]) -> Rows:
     """The rows that are not empty, with their numbers."""
-    if sheet.start is not None:
-        for number, values in enumerate(sheet.iter_rows(), 1):
-            if any(cells := [cell_text(value) for value in values]):
-                yield number, cells
+    if sheet.start is None:
+        return
+    rows = sheet.iter_rows()
+    for number in count(1):
+        with _damage():
+            values = next(rows, None)
+        if values is None:
+            return
+        cells = [cell_text(value) for value in values]
+        for column, text in failed.get(number, {}).items():
+            if 0 <= (place := column - 1 - sheet.start[1]) < len(cells):
+                cells[place] = text
+        if any(cells):
+            yield number, cells
 
 
-def _frames(rows: Iterator[tuple[int, list[str]]], width: int) -> Iterator[pd.DataFrame]:
+def _frames(rows: Rows, width: int) -> Iterator[pd.DataFrame]:
     while part := list(islice(rows, CHUNK_ROWS)):
         cells = [row for _, row in part]
         lines = [number for number, _ in part]
         yield rows_frame(cells, width, lines, row_texts(cells), [""] * len(part))
 
 
-def _check_size(data: bytes) -> None:
-    if not data.startswith(b"PK") or len(data) > limits.WORKBOOK_BYTES:
-        limits.check_unpacked("it", len(data), len(data), limits.WORKBOOK_BYTES)
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacked_bytes = sum(info.file_size for info in archive.infolist())
-        limits.check_unpacked("it", unpacked_bytes, len(data), limits.WORKBOOK_BYTES)
-        # The reader of workbooks does not look at the archive's own CRCs.
-        if damaged := archive.testzip():
-            raise zipfile.BadZipFile(f"{damaged} fails its CRC")
-        for name in archive.namelist():
-            with archive.open(name) as part:
-                last = _LAST_CELL.search(part.read(4096))
-            if last and _column_number(last[1]) * int(last[2]) > limits.WORKBOOK_CELLS:
-                raise InputError(
-                    f"a sheet reaches to cell {(last[1] + last[2]).decode()}, beyond the limit of "
-                    f"{limits.WORKBOOK_CELLS:,} cells; save it as CSV"
-                )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
+def _checked_archive(data: bytes) -> zipfile.ZipFile | None:
+    """The parts of a workbook that has parts, once it is known to be whole and within limits."""
+    limits.check_unpacked("it", len(data), len(data), limits.WORKBOOK_BYTES)
+    if not data.startswith(b"PK"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    unpacked_bytes = sum(info.file_size for info in archive.infolist())
+    limits.check_unpacked("it", unpacked_bytes, len(data), limits.WORKBOOK_BYTES)
+    if damaged := archive.testzip():
+        raise zipfile.BadZipFile(f"{damaged} fails its CRC")
+    check_sheet_sizes(archive)
+    return archive
 
 
 @contextmanager
