@@ -17,11 +17,19 @@ from aisdata.model.angle import Axis
 from aisdata.model.coordinates import parse_angle, parse_pair, parse_position
 from aisdata.model.errors import InputError
 from aisdata.model.length import UM_PER_UNIT, UNIT_NAMES, DecimalMark, parse_length
-from aisdata.model.points import constant
+from aisdata.model.texts import (
+    Mask,
+    blank_series,
+    content,
+    from_content,
+    mask_of,
+    repeated,
+    text_array,
+)
+from aisdata.model.texts import matching as matching
 from aisdata.model.units import UAS_PER_DEGREE, UAS_PER_MINUTE, UAS_PER_SECOND
 
 Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _DECIMALS = r"(?:[.,][0-9]{1,15})?"
@@ -35,21 +43,6 @@ class _Fast(NamedTuple):
     resolution: Integers
     done: Mask
     lettered: Mask
-
-
-def text_array(texts: pd.Series) -> pa.Array:
-    """A column of texts as one Arrow array."""
-    array = pa.array(texts, pa.large_string())
-    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-
-
-def text_series(array: pa.Array, index: pd.Index) -> pd.Series:
-    return pd.Series(pd.array(array, dtype="str"), index=index, copy=False)
-
-
-def matching(array: pa.Array, pattern: str) -> Mask:
-    """Where the whole text matches."""
-    return _mask(pc.match_substring_regex(array, f"^(?:{pattern})$"))
 
 
 def parse_angles(
@@ -107,35 +100,34 @@ def parse_lengths(
     Gives `value_um` and `error`. An empty text is an unknown length, and no error.
     """
     array = text_array(texts)
-    empty = _mask(pc.equal(array, ""))
+    if not isinstance(unit, pd.Series) and (few := repeated(array)):
+        distinct = parse_lengths(pd.Series(few[0], dtype="str"), unit, mark)
+        if not content(text_array(distinct["error"])):
+            lengths_um = distinct["value_um"].array.take(few[1])
+            return pd.DataFrame({"value_um": lengths_um, "error": blank_series(texts.index)})
+    empty = mask_of(pc.equal(array, ""))
     if isinstance(unit, pd.Series):
-        units = unit
-        codes, names = pd.factorize(units)
+        codes, names = pd.factorize(unit)
     else:
-        units = constant(unit or "", "str", texts.index)
         codes, names = np.zeros(len(texts), np.intp), [unit or ""]
     plain = matching(array, r"-?[0-9]{1,4}(?:[.,][0-9]{1,14})?")
     doubtful = {DecimalMark.UNSTATED: ",", DecimalMark.POINT: ","}.get(mark, ".")
-    if _mask(pc.match_substring(array, doubtful)).any():
+    if doubtful.encode() in content(array):
         plain &= ~matching(array, rf"-?[1-9][0-9]{{0,2}}[{doubtful}][0-9]{{3}}")
     values, done = np.zeros(len(texts), np.int64), np.zeros(len(texts), bool)
     for code, name in enumerate(names):
         if name.lower() in UNIT_NAMES and (rows := plain & (codes == code)).any():
             numbers = array.filter(rows)
             size = _times(*_digits(numbers, "-"), UM_PER_UNIT[UNIT_NAMES[name.lower()]])
-            values[rows] = np.where(_mask(pc.starts_with(numbers, "-")), -size, size)
+            values[rows] = np.where(mask_of(pc.starts_with(numbers, "-")), -size, size)
             done |= rows
     return _completed(
         {"value_um": values},
         ~done & ~empty,
-        [texts, units],
-        lambda text, unit: (parse_length(text, unit, mark), ""),
+        [texts, pd.Series(codes)],
+        lambda text, code: (parse_length(text, names[code], mark), ""),
         unknown=empty,
     ).drop(columns="warning")
-
-
-def _mask(flags: pa.Array) -> Mask:
-    return np.array(flags.to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def _flat(latitude: Any, longitude: Any) -> tuple[int, int, int, int, str]:
@@ -158,7 +150,7 @@ def _completed(
     """Fill in the rows that are `left` by a parser that gives the numbers and then a warning."""
     index = inputs[0].index
     missing = np.zeros(len(index), bool) if unknown is None else unknown.copy()
-    notes = dict.fromkeys(("warning", "error"), constant("", "str", index))
+    notes = dict.fromkeys(("warning", "error"), blank_series(index))
     if left.any():
         rows = list(zip(*(column[left].tolist() for column in inputs), strict=True))
         read: dict[tuple[str, ...], tuple[Any, ...]] = {}
@@ -212,7 +204,9 @@ def _fast_angles(array: pa.Array, axis: Axis, packed: bool) -> _Fast:
         if fast.done.all() or not (rows := matching(array, pattern)).any():
             continue
         texts = array if rows.all() else array.filter(rows)
-        negative = _mask(pc.match_substring(texts, axis.letters[1] if lettered else "-"))
+        negative = mask_of(
+            pc.match_substring(texts, axis.letters[1]) if lettered else pc.starts_with(texts, "-")
+        )
         if separated:
             texts = pc.replace_substring_regex(texts, "[^0-9.,]", "")
         digits, decimals = _digits(texts, "- " + axis.letters)
@@ -229,11 +223,16 @@ def _fast_angles(array: pa.Array, axis: Axis, packed: bool) -> _Fast:
 def _digits(numbers: pa.Array, around: str) -> tuple[Integers, Integers]:
     """The digits of each unsigned decimal as one integer, and how many of them are decimals."""
     numbers = pc.ascii_trim(numbers, around)
-    if _mask(pc.match_substring(numbers, ",")).any():
+    if b"," in content(numbers):
         numbers = pc.replace_substring(numbers, ",", ".")
     point = pc.find_substring(numbers, ".").to_numpy()
     decimals = np.where(point < 0, 0, pc.binary_length(numbers).to_numpy() - point - 1)
-    return pc.replace_substring(numbers, ".", "").cast(pa.int64()).to_numpy(), decimals
+    return _without_points(numbers, point >= 0).cast(pa.int64()).to_numpy(), decimals
+
+
+def _without_points(numbers: pa.Array, pointed: Mask) -> pa.Array:
+    ends = np.cumsum(pc.binary_length(numbers).to_numpy() - pointed)
+    return from_content(content(numbers).replace(b".", b""), ends)
 
 
 def _times(digits: Integers, decimals: Integers, unit: int) -> Integers:

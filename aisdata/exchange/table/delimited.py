@@ -13,8 +13,12 @@ import pyarrow.csv
 from aisdata.exchange.lines import BLOCK_BYTES
 from aisdata.exchange.table.layout import Planner
 from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, find_headings, rows_frame, titles_of
-from aisdata.model.columns import matching
-from aisdata.model.points import CHUNK_ROWS, constant
+from aisdata.model.points import CHUNK_ROWS
+from aisdata.model.texts import (
+    blank_series,
+    from_content,
+    matching,
+)
 
 _SEPARATORS = ",;\t|"
 _MOST_LINES_OF_A_ROW = 1000
@@ -60,7 +64,7 @@ def _frames(
         if frame is None:
             frame, unfinished = split_plainly(data, separator, width, line, last=not block)
         line += data.count(b"\n") - unfinished.count(b"\n")
-        parts = -(-len(frame) // CHUNK_ROWS)
+        parts = max(round(len(frame) / CHUNK_ROWS), 1)
         for part in range(parts):
             yield frame.iloc[len(frame) * part // parts : len(frame) * (part + 1) // parts]
 
@@ -68,10 +72,7 @@ def _frames(
 def split_evenly(data: bytes, separator: str, width: int, line: int) -> pd.DataFrame | None:
     """`split_plainly` at speed, if every line is empty or one well-formed row of this width."""
     ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    offsets = np.concatenate([[0], ends - np.arange(len(ends))]).astype(np.int64)
-    lines = pa.LargeStringArray.from_buffers(
-        len(ends), pa.py_buffer(offsets), pa.py_buffer(data.replace(b"\n", b""))
-    )
+    lines = from_content(data.replace(b"\n", b""), ends - np.arange(len(ends)))
     if b'"' in data:
         cell = rf'(?:"(?:[^"]|"")*"| *(?:[^" {separator}][^{separator}]*)?)'
         if not matching(lines, rf"{cell}(?:[{separator}]{cell})*").all():
@@ -88,7 +89,7 @@ def split_evenly(data: bytes, separator: str, width: int, line: int) -> pd.DataF
         )
     except pa.ArrowInvalid:
         return None
-    filled = np.diff(offsets) > 0
+    filled = np.diff(ends, prepend=-1) > 1
     index = pd.RangeIndex(table.num_rows)
     return pd.DataFrame(
         {place: pd.array(table[place], dtype="str") for place in range(width)}
@@ -96,7 +97,7 @@ def split_evenly(data: bytes, separator: str, width: int, line: int) -> pd.DataF
             "line": pd.array(line + np.flatnonzero(filled), dtype="Int64"),
             "source_text": pd.array(lines if filled.all() else lines.filter(filled), dtype="str"),
             "cells": width,
-            "fault": constant("", "str", index),
+            "fault": blank_series(index),
         },
         index=index,
         copy=False,

@@ -9,11 +9,19 @@ import re
 import orjson
 import pandas as pd
 
-from aisdata.model.columns import Mask, matching, text_array
 from aisdata.model.points import per_value
+from aisdata.model.texts import (
+    BLANK_EDGES,
+    Mask,
+    content,
+    edged,
+    matching,
+    text_array,
+)
 
 _FORMULA = r"'*[=+\-@＝＋－＠]"
 _NUMBER = r"-[0-9]+(?:\.[0-9]+)?"
+_CONTROLS = bytes(range(32))
 _BLANK = r"[\s\p{Z}\x85]"
 _UNTIDY = rf"(?s){_BLANK}.*|.*{_BLANK}|'\".*|.*(?:[\x00-\x09\x0b-\x1f]|_x[0-9A-Fa-f]{{4}}_).*"
 
@@ -21,12 +29,17 @@ _UNTIDY = rf"(?s){_BLANK}.*|.*{_BLANK}|'\".*|.*(?:[\x00-\x09\x0b-\x1f]|_x[0-9A-F
 def escaped(texts: pd.Series, tidied: Mask | None = None) -> pd.Series:
     """The cells for these texts. `tidied` marks more that the reader would change."""
     array = text_array(texts)
-    special = matching(array, rf"{_UNTIDY}|(?s){_FORMULA}.*")
-    if not (special.any() or (tidied is not None and tidied.any())):
-        return texts
-    exact = matching(array, _UNTIDY)
+    data = content(array)
+    odd = b"_x" in data or len(data.translate(None, _CONTROLS)) < len(data)
+    if odd or edged(array, BLANK_EDGES, last=True).any():
+        exact = matching(array, _UNTIDY)
+    else:
+        exact = matching(array, _UNTIDY, first=BLANK_EDGES + b"'")
     exact = exact if tidied is None else exact | tidied
-    guarded = special & ~exact & ~matching(array, _NUMBER)
+    guarded = matching(array, f"(?s){_FORMULA}.*", first=b"'=+-@\xef") & ~exact
+    guarded &= ~matching(array, _NUMBER, first=b"-")
+    if not (guarded.any() or exact.any()):
+        return texts
     cells = texts.mask(guarded, "'" + texts)
     return cells.mask(exact, per_value(texts[exact], _as_json))
 
@@ -39,7 +52,7 @@ def restored(cells: pd.Series, tidy: pd.Series | None = None) -> pd.Series:
 
 
 def is_escaped(cells: pd.Series) -> Mask:
-    return matching(text_array(cells), rf"(?s)'(?:\".*\"|{_FORMULA}.*)")
+    return matching(text_array(cells), rf"(?s)'(?:\".*\"|{_FORMULA}.*)", first=b"'")
 
 
 def _as_json(text: str) -> str:

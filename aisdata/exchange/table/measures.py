@@ -8,10 +8,14 @@ from aisdata.exchange.table.escape import is_escaped, restored
 from aisdata.exchange.table.headings import ACCURACIES, CONFIDENCES, HEIGHTS
 from aisdata.exchange.table.layout import Column
 from aisdata.exchange.table.sheet import Sheet
-from aisdata.model.columns import matching, parse_lengths, text_array
+from aisdata.model.columns import parse_lengths
 from aisdata.model.errors import InputError
 from aisdata.model.length import UM_PER_UNIT, UNIT_NAMES, parse_length, plain_number, split_length
 from aisdata.model.points import constant, per_value
+from aisdata.model.texts import (
+    matching,
+    text_array,
+)
 from aisdata.model.units import metres_text
 
 _HORIZONTAL = ("accuracy", "length", "width", "displacement", "stopway")
@@ -35,6 +39,8 @@ def length_attributes(sheet: Sheet, column: Column) -> dict[str, pd.Series]:
     exact = is_escaped(cells)
     texts, units = _with_units(sheet, column, cells.mask(exact, "") if exact.any() else cells)
     if isinstance(units, str):
+        if units in ("m", "ft") and not sheet.odd_numbers(texts).any():
+            return {f"{column.meaning.field}_{units}": restored(cells, texts)}
         units = constant(units, "str", sheet.index)
     usual = per_value(units, lambda unit: UNIT_NAMES.get(unit.lower(), ""))
     odd = sheet.odd_numbers(texts) | (~usual.isin(["m", "ft"]) & (texts != ""))
@@ -138,7 +144,7 @@ def _step_um(sheet: Sheet, column: Column, cells: pd.Series) -> pd.Series:
 def _accuracy(sheet: Sheet, column: Column) -> pd.Series:
     """Zero is how senders write that they do not know."""
     cells = sheet.stated(column)
-    odd = matching(text_array(cells), r"0+(?:[.,]0*)?|(?:±|\+/?-).*")
+    odd = matching(text_array(cells), r"0+(?:[.,]0*)?|(?:±|\+/?-).*", b"0+\xc2")
     if odd.any():
         cells = cells.str.replace(r"^(?:±|\+/?-) *|^0+(?:[.,]0*)?$", "", regex=True)
     accuracy_um = _length(sheet, column, cells)

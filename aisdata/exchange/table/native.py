@@ -20,9 +20,15 @@ from aisdata.exchange.table.row_crcs import unconverted_text
 from aisdata.exchange.table.sheet import PLAIN_NUMBER
 from aisdata.exchange.table.values import CODES, tidy_text
 from aisdata.model.attributes import unpack_attributes
-from aisdata.model.columns import Mask, matching, text_array
 from aisdata.model.points import UNCONVERTED, per_value
 from aisdata.model.pointset import PointSet
+from aisdata.model.texts import (
+    Mask,
+    blank_array,
+    content,
+    matching,
+    text_array,
+)
 from aisdata.model.units import UAS_PER_DEGREE, UM_PER_METRE, steps
 
 _FIRST = (
@@ -97,7 +103,7 @@ def _attribute_heading(name: str) -> str:
 
 def _attribute_cells(attributes: pd.DataFrame, name: str) -> pa.Array:
     if ATTRIBUTE + name not in attributes:
-        return _blank(len(attributes))
+        return blank_array(len(attributes))
     texts = attributes[ATTRIBUTE + name]
     meaning = meaning_of(_attribute_heading(name))
     tidied: Mask | None = None
@@ -112,9 +118,11 @@ def _cells(points: pd.DataFrame, heading: str) -> pa.Array:
     if heading in UNCONVERTED:
         return text_array(escaped(unconverted_text(points, heading)))
     if heading == "withdrawn":
-        return pc.if_else(pa.array(points[heading]), "yes", _blank(len(points)))
+        return pc.if_else(pa.array(points[heading]), "yes", "").cast(pa.large_string())
     if heading in points and points[heading].dtype == "str":
         texts = points[heading]
+        if not content(text_array(texts)):
+            return text_array(texts)
         tidied = (tidy_text(heading, texts) != texts).to_numpy() if heading in CODES else None
         return text_array(escaped(texts, tidied))
     if heading in points:
@@ -124,15 +132,17 @@ def _cells(points: pd.DataFrame, heading: str) -> pa.Array:
     if heading.endswith("_m"):
         exact = decimal_texts(points[heading.removesuffix("_m") + "_um"], UM_PER_METRE, 6)
         return pc.ascii_rtrim(pc.ascii_rtrim(exact, "0"), ".")
-    return _blank(len(points))
+    return blank_array(len(points))
 
 
 def decimal_texts(column: pd.Series, unit: int, decimals: int) -> pa.Array:
     """`decimal_text` for a whole column, empty where unknown."""
     unknown = column.isna().to_numpy()
     if unknown.all():
-        return _blank(len(column))
+        return blank_array(len(column))
     values = column.to_numpy(np.int64, na_value=0)
+    if len(values) > 1 and not unknown.any() and (values == values[0]).all():
+        return pa.repeat(decimal_texts(column.iloc[:1], unit, decimals)[0], len(values))
     common = int(np.gcd(unit, 10**decimals))
     scaled = steps(values * (10**decimals // common), unit // common)
     digits = pc.ascii_lpad(pa.array(np.abs(scaled)).cast(pa.string()), decimals + 1, "0")
@@ -140,7 +150,3 @@ def decimal_texts(column: pd.Series, unit: int, decimals: int) -> pa.Array:
     if (scaled < 0).any():
         texts = pc.if_else(scaled < 0, pc.binary_replace_slice(texts, 0, 0, "-"), texts)
     return (pc.if_else(unknown, "", texts) if unknown.any() else texts).cast(pa.large_string())
-
-
-def _blank(count: int) -> pa.Array:
-    return pa.repeat(pa.scalar("", pa.large_string()), count)

@@ -7,7 +7,13 @@ from aisdata.exchange.table.headings import GEOCENTRIC, GRID
 from aisdata.exchange.table.layout import Column
 from aisdata.exchange.table.sheet import Sheet
 from aisdata.model.angle import Axis, dms_text
-from aisdata.model.columns import Mask, matching, parse_pairs, parse_positions, text_array
+from aisdata.model.columns import parse_pairs, parse_positions
+from aisdata.model.texts import (
+    Mask,
+    content,
+    matching,
+    text_array,
+)
 from aisdata.model.units import UAS_PER_SECOND
 from aisdata.model.vocabulary import Severity
 
@@ -98,6 +104,8 @@ class _Way:
 
     def report(self, sheet: Sheet, messages: pd.Series, rule: str, severity: Severity) -> None:
         """Each message goes to the column that it speaks of."""
+        if not content(text_array(messages)):
+            return
         said = messages[messages != ""]
         of_last = said.str.startswith("longitude")
         for place, part in ((0, said[~of_last]), (-1, said[of_last])):

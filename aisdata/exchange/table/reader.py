@@ -18,10 +18,16 @@ from aisdata.exchange.table.row_crcs import check_our_crcs, check_senders_crcs
 from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, row_texts, rows_frame
 from aisdata.exchange.table.sheet import Conventions, Sheet, trimmed
 from aisdata.exchange.table.values import read_points
-from aisdata.model.columns import Mask, matching, text_array
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
 from aisdata.model.length import DecimalMark, length_unit
+from aisdata.model.texts import (
+    BLANK_EDGES,
+    Mask,
+    edged,
+    matching,
+    text_array,
+)
 from aisdata.model.vocabulary import Severity
 
 _MARKS = {
@@ -112,11 +118,12 @@ def _likely_mark(rows: pd.DataFrame, layout: Layout) -> DecimalMark:
 
 def _records(rows: pd.DataFrame, layout: Layout, account: Account) -> pd.DataFrame:
     """Without empty rows, comments and repeated headings."""
-    rows = rows[~matching(text_array(rows["source_text"]), r'[\s\p{Z},;|"]*')]
+    empty = matching(text_array(rows["source_text"]), r'[\s\p{Z},;|"]+', BLANK_EDGES + b',;|"')
+    rows = rows[~empty] if empty.any() else rows
     account.records += len(rows)
     named = [place for place, heading in enumerate(layout.headings) if heading]
     first = trimmed(rows[named[0]])
-    suspects = rows[(first == layout.headings[named[0]]) | first.str.startswith("#")]
+    suspects = rows[(first == layout.headings[named[0]]) | edged(text_array(first), b"#")]
     reasons = {}
     for label, *cells in suspects[named].itertuples():
         if [cell.strip() for cell in cells] == [layout.headings[place] for place in named]:

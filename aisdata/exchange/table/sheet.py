@@ -9,11 +9,20 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from aisdata.exchange.table.layout import Column, PointLayout
-from aisdata.model.columns import Mask, matching, text_array, text_series
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, findings_for, summary_for
 from aisdata.model.length import DecimalMark, plain_number
 from aisdata.model.points import constant, per_value
+from aisdata.model.texts import (
+    BLANK_EDGES,
+    Mask,
+    blank_series,
+    content,
+    edged,
+    matching,
+    text_array,
+    text_series,
+)
 from aisdata.model.vocabulary import Severity
 
 ABSENT = r"(?i:nil|n/a|null|none|unknown|unk|-+|–|—)"
@@ -46,7 +55,7 @@ class Sheet:
         return self.rows.index
 
     def blank(self) -> pd.Series:
-        return constant("", "str", self.index)
+        return blank_series(self.index)
 
     def text(self, column: Column) -> pd.Series:
         """A column's texts without stray blanks, as its profile has them read."""
@@ -114,8 +123,8 @@ class Sheet:
         severity: Severity = Severity.ERROR,
     ) -> None:
         """A finding for each row whose message is not empty."""
-        said = messages[messages != ""]
-        if len(said):
+        if content(text_array(messages)):
+            said = messages[messages != ""]
             rows = self._places(said.index).assign(message=said)
             self.findings += findings_for(
                 rows, rule, severity, lambda row: row["message"], heading, values
@@ -140,11 +149,14 @@ class Sheet:
 
 
 def trimmed(texts: pd.Series) -> pd.Series:
-    return text_series(pc.utf8_trim_whitespace(text_array(texts)), texts.index)
+    array = text_array(texts)
+    if edged(array, BLANK_EDGES).any() or edged(array, BLANK_EDGES, last=True).any():
+        return text_series(pc.utf8_trim_whitespace(array), texts.index)
+    return texts
 
 
 def without_absent(texts: pd.Series) -> pd.Series:
-    absent = matching(text_array(texts), ABSENT)
+    absent = matching(text_array(texts), ABSENT, first=b"nNuU-\xe2")
     return texts.mask(absent, "") if absent.any() else texts
 
 

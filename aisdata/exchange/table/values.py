@@ -16,7 +16,8 @@ from aisdata.exchange.table.sheet import Sheet, without_absent
 from aisdata.model.attributes import pack_attributes
 from aisdata.model.errors import InputError
 from aisdata.model.length import DecimalMark, plain_number
-from aisdata.model.points import per_value, point_table
+from aisdata.model.points import RECEIPT, RECORD, per_value, point_table
+from aisdata.model.texts import content, text_array
 from aisdata.model.vocabulary import Origination, Severity, Use
 
 CODES = ("aerodrome", "region", "vertical_datum")
@@ -44,7 +45,8 @@ def read_points(sheet: Sheet) -> pd.DataFrame:
     position, unused = read_position(sheet, columns.get("crs", sheet.blank()))
     columns |= position | read_measures(sheet)
     columns["attributes"] = _attributes(sheet, unused)
-    return point_table(pd.DataFrame(columns, copy=False))
+    texts = [name for name, dtype in (RECORD | RECEIPT).items() if dtype == "str"]
+    return point_table(pd.DataFrame(dict.fromkeys(texts, sheet.blank()) | columns, copy=False))
 
 
 def tidy_text(field: str, cells: pd.Series) -> pd.Series:
@@ -59,12 +61,14 @@ def _attributes(sheet: Sheet, unused: dict[str, pd.Series]) -> pd.Series:
     for name, texts in (each for named in [*read, unused] for each in named.items()):
         # A second value under one name goes under the next free one.
         stem, number = name, 1
-        while (texts != "").any():
-            held = attributes.get(name, sheet.blank())
+        while name in attributes:
+            held = attributes[name]
             attributes[name] = held.where(held != "", texts)
             texts = texts.where((held != "") & (held != texts), "")
             number += 1
             name = f"{stem}_{number}"
+        if content(text_array(texts)):
+            attributes[name] = texts
     return pack_attributes(pd.DataFrame(attributes, index=sheet.index, copy=False))
 
 

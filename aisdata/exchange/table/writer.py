@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -17,6 +16,7 @@ from aisdata.exchange.table.native import NUMBERS, NativeTable
 from aisdata.exchange.table.reader import read
 from aisdata.model.errors import DamageError, RefusedError
 from aisdata.model.pointset import PointSet
+from aisdata.model.texts import content
 from aisdata.model.vocabulary import Severity
 
 _PUBLISHED = ("uuid", "version", "effective_at", "integrity", "limitation")
@@ -42,13 +42,13 @@ def _write_csv(table: NativeTable, out: BinaryIO) -> None:
 def _lines(columns: list[pa.Array]) -> bytes:
     cells = [_quoted(column) for column in columns]
     cells[-1] = pc.binary_join_element_wise(cells[-1], _text(""), _text("\n"))
-    return _joined(pc.binary_join_element_wise(*cells, _text(",")))
+    return content(pc.binary_join_element_wise(*cells, _text(",")))
 
 
 def _quoted(column: pa.Array) -> pa.Array:
     """Also around `;`, which a spreadsheet in many countries would split at."""
-    content = _joined(column)
-    if not any(special in content for special in b'",;\n'):
+    data = content(column)
+    if not any(special in data for special in b'",;\n'):
         return column
     inner = pc.replace_substring(column, '"', '""')
     quoted = pc.binary_join_element_wise(_text('"'), inner, _text('"'), _text(""))
@@ -57,13 +57,6 @@ def _quoted(column: pa.Array) -> pa.Array:
 
 def _text(text: str) -> pa.Scalar:
     return pa.scalar(text, pa.large_string())
-
-
-def _joined(column: pa.Array) -> bytes:
-    """A column's texts end to end, which is how Arrow holds them."""
-    _, offsets, data = column.buffers()
-    start, end = np.frombuffer(offsets, np.int64)[[column.offset, column.offset + len(column)]]
-    return bytes(data[start:end]) if end > start else b""
 
 
 def _export_csv(points: PointSet, out: BinaryIO, edition: Edition) -> Written:
