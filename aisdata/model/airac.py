@@ -60,9 +60,9 @@ class Cycle:
         return self + -cycles
 
 
-def parse_when(text: str, now: datetime) -> datetime:
+def parse_when(when: str | date, now: datetime) -> datetime:
     """Read `now`, an AIRAC cycle, or an ISO date or instant. No zone means UTC."""
-    text = text.strip()
+    text = when.strip() if isinstance(when, str) else when.isoformat()
     if text.lower() == "now":
         return now
     if re.fullmatch(r"[0-9]{4}", text):

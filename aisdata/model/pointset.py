@@ -27,6 +27,10 @@ class PointSet:
     def __len__(self) -> int:
         return sum(len(rows) for rows, _, _ in self._chunks)
 
+    @property
+    def labels(self) -> pd.Index:
+        return pd.Index([], dtype="int64").append([rows for rows, _, _ in self._chunks])
+
     def append(self, points: pd.DataFrame) -> None:
         if points.empty:
             return

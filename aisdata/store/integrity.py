@@ -1,0 +1,248 @@
+"""Recompute the chain, the seals and the record CRCs, and name what is damaged."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, NamedTuple
+
+from sqlalchemy import Connection, Select, Table, func, select
+
+from aisdata.model.errors import DamageError
+from aisdata.model.progress import report
+from aisdata.store.chain import GENESIS_HASH, Head, rows_hash
+from aisdata.store.engine import Row, fetch_rows
+from aisdata.store.schema import metadata
+from aisdata.store.tables.chain import audit_events, seals
+from aisdata.store.tables.points import document_parts, versions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PAGE_ROWS = 20_000
+_PAGE_PARTS = 16
+
+
+class Seal(NamedTuple):
+    id: int
+    event_id: int
+    table_name: str
+    first_id: int
+    last_id: int
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Damage:
+    """One place that is not as the chain says."""
+
+    table: str
+    message: str
+    first_id: int | None = None
+    last_id: int | None = None
+
+
+@dataclass
+class Inspection:
+    """What was recomputed, and what failed."""
+
+    head: Head = Head(0, GENESIS_HASH)
+    events: int = 0
+    rows: int = 0
+    records: int = 0
+    damage: list[Damage] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return not self.damage
+
+    def require_ok(self) -> None:
+        if self.damage:
+            more = f" (and {len(self.damage) - 1} more)" if len(self.damage) > 1 else ""
+            raise DamageError(
+                f"the store is damaged: {self.damage[0].message}{more}. Run `aisdata audit verify` "
+                "for the whole list, and restore the last backup that verifies"
+            )
+
+
+def inspect_store(
+    connection: Connection,
+    skip: Collection[Table] = (),
+    on_versions: "Callable[[pd.DataFrame], None] | None" = None,
+) -> Inspection:
+    """Check the chain and every table. `on_versions` gets each chunk that proved intact."""
+    inspection = Inspection()
+    by_table = _check_chain(connection, inspection)
+    for table in metadata().sorted_tables:
+        if table is versions:
+            _check_versions(connection, by_table[table.name], inspection, on_versions)
+        elif table not in (audit_events, seals, *skip):
+            _check_table(connection, table, by_table[table.name], inspection)
+    return inspection
+
+
+def require_sealed(connection: Connection, tables: Collection[Table]) -> None:
+    """A quick check of small tables against their seals alone."""
+    inspection = Inspection()
+    for table in tables:
+        rows = fetch_rows(
+            connection, select(seals).where(seals.c.table_name == table.name).order_by(seals.c.id)
+        )
+        _check_table(connection, table, _well_formed(rows), inspection)
+    inspection.require_ok()
+
+
+def _well_formed(rows: Sequence[Row]) -> list[Seal]:
+    # SQLite lets an editor put text into a column of integers.
+    return [Seal(*row) for row in rows if all(type(row[n]) is int for n in (1, 3, 4))]
+
+
+def _check_chain(connection: Connection, inspection: Inspection) -> dict[str, list[Seal]]:
+    """Check each event's hash, link and digest. Returns the seals by table."""
+    seal_rows = fetch_rows(connection, select(seals).order_by(seals.c.id))
+    by_event = defaultdict(list)
+    for row in seal_rows:
+        by_event[row[1]].append(row)
+
+    def damaged(event_id: int, what: str) -> None:
+        message = f"audit event {event_id} {what}"
+        inspection.damage.append(Damage(audit_events.name, message, event_id, event_id))
+
+    for page in _pages(connection, select(audit_events), audit_events):
+        for event_id, *fields, digest, previous_hash, stated_hash in page:
+            if event_id != inspection.head.event_id + 1:
+                damaged(inspection.head.event_id + 1, f"is missing; the next is {event_id}")
+            elif previous_hash != inspection.head.hash:
+                damaged(event_id, "does not follow from the event before it")
+            if rows_hash((event_id, *fields, digest, previous_hash)) != stated_hash:
+                damaged(event_id, "has been changed: its hash does not match")
+            if rows_hash(by_event.pop(event_id, [])) != digest:
+                damaged(event_id, "does not match its seals, which have been changed")
+            inspection.head = Head(event_id, stated_hash)
+            inspection.events += 1
+    if not inspection.events:
+        damaged(1, "is missing: the trail is empty")
+    for event_id in by_event:
+        message = f"there are seals of audit event {event_id}, which is not in the trail"
+        inspection.damage.append(Damage(seals.name, message))
+    by_table = defaultdict(list)
+    for seal in _well_formed(seal_rows):
+        by_table[seal.table_name].append(seal)
+    return by_table
+
+
+def _pages(connection: Connection, query: Select[Row], table: Table) -> Iterator[list[Row]]:
+    size = _PAGE_PARTS if table is document_parts else _PAGE_ROWS
+    query = query.order_by(table.c.id).limit(size)
+    page = fetch_rows(connection, query)
+    while page:
+        yield page
+        if len(page) < size:
+            return
+        page = fetch_rows(connection, query.where(table.c.id > page[-1][0]))
+
+
+def _check_table(
+    connection: Connection, table: Table, table_seals: list[Seal], inspection: Inspection
+) -> None:
+    for _ in _checked_pages(connection, table, select(table), table_seals, inspection):
+        pass
+
+
+def _checked_pages(
+    connection: Connection,
+    table: Table,
+    query: Select[Row],
+    table_seals: list[Seal],
+    inspection: Inspection,
+) -> Iterator[tuple[list[Row], bool]]:
+    """Sealed rows, a page at a time, and whether the page is intact.
+
+    The query may add columns after the table's own.
+    """
+    size = _PAGE_PARTS if table is document_parts else _PAGE_ROWS
+    width = len(table.columns)
+    found = 0
+    ordered = sorted(table_seals, key=lambda seal: seal.first_id)
+    for _, group in groupby(ordered, key=lambda seal: (seal.first_id - 1) // size):
+        page_seals = list(group)
+        first_id, last_id = page_seals[0].first_id, max(seal.last_id for seal in page_seals)
+        page = fetch_rows(
+            connection, query.where(table.c.id.between(first_id, last_id)).order_by(table.c.id)
+        )
+        own = page if not page or len(page[0]) == width else [row[:width] for row in page]
+        faults = [fault for seal in page_seals if (fault := _seal_fault(seal, own))]
+        inspection.damage += faults
+        found += sum(len(range(*_bounds(seal, own))) for seal in page_seals)
+        report(f"Checking {table.name}", last_id, ordered[-1].last_id)
+        yield page, not faults
+    inspection.rows += found
+    if connection.scalar(select(func.count()).select_from(table)) != found:
+        inspection.damage.append(_unsealed(connection, table, ordered))
+
+
+def _bounds(seal: Seal, rows: list[Row]) -> tuple[int, int]:
+    return (
+        bisect_left(rows, seal.first_id, key=itemgetter(0)),
+        bisect_right(rows, seal.last_id, key=itemgetter(0)),
+    )
+
+
+def _seal_fault(seal: Seal, rows: list[Row]) -> Damage | None:
+    sealed = rows[slice(*_bounds(seal, rows))]
+    if rows_hash(sealed) == seal.sha256:
+        return None
+    first_id, last_id = seal.first_id, seal.last_id
+    if len(sealed) <= last_id - first_id:
+        present = {row[0] for row in sealed}
+        first_id = last_id = next(n for n in range(first_id, last_id + 1) if n not in present)
+        what = f"row {first_id} is missing"
+    elif first_id == last_id:
+        what = f"row {first_id} has been changed"
+    else:
+        what = f"one or more of rows {first_id} to {last_id} have been changed"
+    message = f"{seal.table_name}: {what} (written by audit event {seal.event_id})"
+    return Damage(seal.table_name, message, first_id, last_id)
+
+
+def _unsealed(connection: Connection, table: Table, ordered: list[Seal]) -> Damage:
+    starts = [seal.first_id for seal in ordered]
+    for page in _pages(connection, select(table.c.id), table):
+        for (row_id,) in page:
+            before = bisect_right(starts, row_id)
+            if not before or row_id > ordered[before - 1].last_id:
+                message = f"{table.name}: row {row_id} was written by no audit event"
+                return Damage(table.name, message, row_id, row_id)
+    return Damage(table.name, f"{table.name}: its seals overlap")
+
+
+def _check_versions(
+    connection: Connection,
+    version_seals: list[Seal],
+    inspection: Inspection,
+    on_versions: "Callable[[pd.DataFrame], None] | None",
+) -> None:
+    from aisdata.model.points import point_label
+    from aisdata.model.record import record_crcs
+    from aisdata.store.versions import VERSIONS_WITH_POINTS, version_table
+
+    for page, intact in _checked_pages(
+        connection, versions, VERSIONS_WITH_POINTS, version_seals, inspection
+    ):
+        try:
+            chunk = version_table(page)
+        except DamageError:
+            continue  # A value of the wrong type, which the seal of its row reports.
+        crcs = record_crcs(chunk)
+        wrong = chunk[crcs != chunk["crc32q"]]
+        for version_id, point in wrong.iterrows():
+            message = (
+                f"version {version_id}, {point_label(point)}: its record gives CRC-32Q "
+                f"{crcs[version_id]}, and {point['crc32q']} is stored"
+            )
+            inspection.damage.append(Damage(versions.name, message, version_id, version_id))
+        inspection.records += len(chunk)
+        if on_versions and intact and wrong.empty:
+            on_versions(chunk)

@@ -1,0 +1,1 @@
+"""The tables, one subject a file. `schema` gathers them."""
