@@ -1,0 +1,1 @@
+"""The whole job on a fictitious aerodrome, through the real use cases."""

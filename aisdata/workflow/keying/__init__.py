@@ -1,0 +1,1 @@
+"""Double keying: jobs, entries, their comparison, and what each person may see."""

@@ -1,0 +1,83 @@
+"""Typed cells as a point: the same reader, conversion and rules as a file, on one row."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection
+
+from aisdata.exchange.delivery import Account, Chunk
+from aisdata.exchange.table.reader import read_cells
+from aisdata.model.errors import InputError
+from aisdata.model.finding import Finding
+from aisdata.model.points import IDENTITY, RECORD, UNCONVERTED, point_table
+from aisdata.store.held import HeldPoints
+from aisdata.store.keying import Job
+from aisdata.workflow.comparison import field_texts
+from aisdata.workflow.defaults import completed, default_values
+from aisdata.workflow.screening import Intake, Screened, screen
+from aisdata.workflow.settings import Settings
+from aisdata.workflow.source_options import Provenance, SourceOptions
+
+LONGEST_CELL = 500
+Reading = dict[str, Any]
+
+
+def job_options(job: Job) -> SourceOptions:
+    return SourceOptions().completed_by(job.options)
+
+
+def typed_cells(fields: Sequence[str], cells: Mapping[str, str]) -> dict[str, str]:
+    """Every field of the job, in order."""
+    for name, text in cells.items():
+        if name not in fields:
+            raise InputError(f"this job has no field {name!r}; it has {', '.join(fields)}")
+        if len(text) > LONGEST_CELL:
+            raise InputError(f"{name} is over {LONGEST_CELL} characters long; shorten it")
+    return {name: cells.get(name, "").strip() for name in fields}
+
+
+def read_entry(cells: Mapping[str, str], options: SourceOptions) -> tuple[Reading, list[Finding]]:
+    """The values as typed, not yet converted, and what is wrong with their form."""
+    chunk = read_cells(pd.DataFrame([cells]), options)
+    [row] = completed(chunk.points, default_values(options)).to_dict("records")
+    kept = (*RECORD, *UNCONVERTED, "resolution_uas", "source_text")
+    return {name: row[name] for name in kept if not pd.isna(row.get(name))}, chunk.findings
+
+
+def point_key(reading: Reading) -> str:
+    """`kind:aerodrome:region:ident`, by which the rounds are matched."""
+    kind, ident, aerodrome, region = (reading[name] for name in IDENTITY)
+    return f"{kind}:{aerodrome}:{region}:{ident}"
+
+
+def reading_texts(reading: Reading) -> dict[str, str]:
+    """Each value in the one spelling that it has, by field. Two keyings are compared in this."""
+    texts = field_texts(dict.fromkeys(RECORD) | reading)
+    grid = {
+        name: f"{reading[name]:.15g}" for name in UNCONVERTED if name != "crs" and name in reading
+    }
+    return texts | grid | {"crs": reading.get("crs", "")}
+
+
+def screen_readings(
+    connection: Connection,
+    job: Job,
+    readings: Sequence[Reading],
+    now: datetime,
+    findings: Sequence[Finding] = (),
+) -> Screened:
+    """Convert and validate readings, against verified data only."""
+    account = Account("keyed", records=len(readings), point_records=len(readings))
+    # Objects, so that a column with gaps does not pass through floats.
+    table = point_table(
+        pd.DataFrame(list(readings), dtype=object).set_axis(account.labels(len(readings)))
+    )
+    table["line"] = pd.array(table.index + 1, dtype="Int64")
+    chunk = Chunk(table, [replace(finding, rows=(0,)) for finding in findings])
+    context = Settings(connection).context(
+        now, Provenance(**job.provenance), HeldPoints(connection)
+    )
+    return screen(Intake(account, [chunk], job_options(job)), context)

@@ -1,0 +1,140 @@
+"""What people see of points. Nothing here writes."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, and_, or_, select
+
+from aisdata.store.batches import read_batch, read_batches, read_findings
+from aisdata.store.decisions import Outcome, Standing
+from aisdata.store.engine import among
+from aisdata.store.tables.points import AT_AERODROME, batches, findings, points, versions
+from aisdata.store.timeline import approved_timeline, in_force
+from aisdata.store.versions import read_versions
+from aisdata.workflow.access import Actor
+from aisdata.workflow.batch_views import batch_summary
+from aisdata.workflow.choice import chosen_point, named
+from aisdata.workflow.comparison import differences, record_view
+from aisdata.workflow.selection import Selection
+
+_RECEIPT = ("line", "source_text", "operation", "integrity", "manual_class", "shortfall", "crc32q")
+
+
+def version_views(
+    connection: Connection, table: pd.DataFrame, now: datetime
+) -> list[dict[str, Any]]:
+    """Versions for people and for JSON. `table` has every version of its points."""
+    standing = Standing(connection, table["batch_id"].unique().tolist())
+    current = in_force(approved_timeline(table, standing), now).index
+    views = []
+    for version_id, point, status in zip(
+        table.index.tolist(), table.to_dict("records"), standing.statuses(table.index), strict=True
+    ):
+        approval = standing.decision(Outcome.APPROVED, version_id)
+        views.append(
+            record_view(point)
+            | {name: point[name] for name in ("uuid", *_RECEIPT)}
+            | {
+                "version": version_id,
+                "batch": point["batch_id"],
+                "status": str(status),
+                "in_force": version_id in current,
+                "effective_at": approval.effective_at if approval else "",
+                "limitation": approval.limitation if approval else "",
+            }
+        )
+    return views
+
+
+def list_points(
+    actor: Actor,
+    search: str = "",
+    selection: Selection | None = None,
+    *,
+    batch_id: int | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+) -> list[dict[str, Any]]:
+    """Each point's latest version that was not rejected, or its version in a batch.
+
+    `search` is the start of an identifier, an aerodrome, or a point's full name.
+    """
+    with actor.reading() as connection:
+        query = select(points.c.id).where(
+            *_conditions(search, (selection or Selection()).checked())
+        )
+        if batch_id is not None:
+            ids = read_batch(connection, batch_id).version_ids
+            query = query.join(versions, versions.c.point_id == points.c.id)
+            query = query.where(versions.c.id.between(ids.start, ids.stop - 1))
+        order = [points.c.id] if batch_id is None else [versions.c.id]
+        if search:
+            order = [points.c.ident, points.c.kind, points.c.aerodrome, points.c.region]
+        point_ids = connection.scalars(query.order_by(*order).limit(limit).offset(offset)).all()
+        table = read_versions(connection, among(connection, points.c.id, point_ids))
+        shown: dict[int, dict[str, Any]] = {}
+        views = version_views(connection, table, actor.now)
+        for point_id, view in zip(table["point_id"].tolist(), views, strict=True):
+            if batch_id is not None:
+                if view["batch"] == batch_id:
+                    shown[point_id] = view
+            elif view["status"] != Outcome.REJECTED or point_id not in shown:
+                shown[point_id] = view
+        return [shown[point_id] for point_id in point_ids if point_id in shown]
+
+
+def _conditions(search: str, selection: Selection) -> list[ColumnElement[bool]]:
+    conditions = []
+    if search := search.strip():
+        starts = [
+            and_(points.c.ident >= start, points.c.ident < start + "\U0010ffff")
+            for start in {search, search.upper()}
+        ]
+        aerodrome = and_(points.c.aerodrome == search.upper(), AT_AERODROME)
+        conditions.append(or_(*starts, aerodrome, named(search)))
+    if selection.aerodromes:
+        conditions += [points.c.aerodrome.in_(selection.aerodromes), AT_AERODROME]
+    if selection.regions:
+        conditions.append(points.c.region.in_(selection.regions))
+    if selection.kinds:
+        conditions.append(points.c.kind.in_(selection.kinds))
+    return conditions
+
+
+def point_history(
+    actor: Actor, name: str, selection: Selection | None = None
+) -> list[dict[str, Any]]:
+    """Every version of a point, oldest first, each with its whole story."""
+    with actor.reading() as connection:
+        conditions = _conditions("", (selection or Selection()).checked())
+        point = chosen_point(connection, name, *conditions)
+        table = read_versions(connection, points.c.id == point.id)
+        batch_ids = table["batch_id"].unique().tolist()
+        by_id = {
+            b.id: b for b in read_batches(connection, among(connection, batches.c.id, batch_ids))
+        }
+        standing = Standing(connection, batch_ids)
+        views = version_views(connection, table, actor.now)
+        for view, previous_id in zip(views, table["previous_id"].tolist(), strict=True):
+            batch, own = by_id[view["batch"]], table.loc[[view["version"]]]
+            decided = (standing.decision(outcome, view["version"]) for outcome in Outcome)
+            about = (findings.c.line == view["line"], findings.c.ident == view["ident"])
+            previous = own if pd.isna(previous_id) else table.loc[[previous_id]]
+            view |= {
+                "source": batch_summary(connection, batch),
+                "conversion": batch.provenance["conversion"],
+                "assumptions": batch.provenance["assumptions"],
+                "changes": [asdict(d) for d in differences(previous.set_axis(own.index), own)],
+                "findings": [f.as_json() for f in read_findings(connection, batch.id, *about)],
+                "decisions": [asdict(decision) for decision in decided if decision],
+            }
+        return views
+
+
+def show_point(actor: Actor, name: str, selection: Selection | None = None) -> dict[str, Any]:
+    """A point's latest version that was not rejected, with its story."""
+    history = point_history(actor, name, selection)
+    live = [view for view in history if view["status"] != Outcome.REJECTED]
+    return (live or history)[-1] | {"versions": len(history)}
