@@ -1,0 +1,3 @@
+from aisdata.cli.main import main
+
+main()

@@ -1,0 +1,47 @@
+import os
+import shlex
+import shutil
+import sys
+import textwrap
+from itertools import count
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aisdata.cli.frame import Panel, command
+from aisdata.cli.output import say
+
+_WIDTH = 100
+
+
+@command(Panel.START, "demo", "demo", "demo my-trial")
+def demo(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A new folder; else aisdata-demo.")
+    ] = None,
+) -> None:
+    """Run the whole job on a fictitious aerodrome, and leave a database and exports to look at."""
+    from aisdata.workflow.demo.run import run_demo, unused_folder
+
+    numbers = count(1)
+
+    def tell(title: str, *lines: str) -> None:
+        say(f"{next(numbers)}. {title}", "cyan")
+        for line in lines:
+            say(textwrap.fill(line, _WIDTH, initial_indent="   ", subsequent_indent="   "))
+
+    made = run_demo(folder or unused_folder("aisdata-demo"), tell)
+    say()
+    say(f"See it in a browser: {_program()} serve --db {shlex.quote(str(made.database))}", "green")
+    say("Log in as " + ", ".join(f"{name} / {secret}" for name, secret in made.passwords.items()))
+
+
+def _program() -> str:
+    """How to call this program from here: after `make demo` it is not on the path."""
+    called = Path(sys.argv[0])
+    if shutil.which("aisdata") or called.stem != "aisdata":
+        return "aisdata"
+    return shlex.quote(
+        os.path.relpath(called) if called.is_relative_to(Path.cwd()) else str(called)
+    )

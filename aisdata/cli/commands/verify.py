@@ -1,0 +1,88 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from aisdata.cli.frame import BatchId, Json, Login, Panel, command
+from aisdata.cli.output import finish, note, print_json, print_table, say
+from aisdata.model.errors import InputError
+from aisdata.workflow.source_options import SourceOptions
+
+_MOST_DIFFERENCES_SHOWN = 50
+
+LeaveOut = Annotated[
+    list[str] | None, typer.Option(metavar="POINT", help="Leave this point out. Repeatable.")
+]
+
+
+@command(
+    Panel.ENTRY,
+    "verify",
+    "verify 1 --origin-crc",
+    "verify 1 --against second-copy.csv",
+    'verify 1 --sighted "Survey report 26/114, page 3"',
+)
+def verify(
+    batch: BatchId,
+    options: SourceOptions,
+    login: Login,
+    origin_crc: Annotated[
+        bool, typer.Option("--origin-crc", help="By the originator's checksums.")
+    ] = False,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="By a second copy, read as the first unless you say."),
+    ] = None,
+    sighted: Annotated[
+        str | None, typer.Option(metavar="REFERENCE", help="You checked it against this source.")
+    ] = None,
+    leave_out: LeaveOut = None,
+    as_json: Json = False,
+) -> None:
+    """Show that a batch holds what the originator supplied."""
+    from aisdata.workflow import verification
+
+    if [origin_crc, against is not None, sighted is not None].count(True) != 1:
+        raise InputError("give one of --origin-crc, --against FILE and --sighted REFERENCE")
+    if leave_out and sighted is None:
+        raise InputError("--leave-out goes with --sighted; the other ways judge each point")
+    if options.given() and against is None:
+        raise InputError("the options for reading a file go with --against")
+    with login.actor() as actor:
+        if against is not None:
+            result = verification.verify_against_copy(actor, batch, against, options)
+        elif sighted is not None:
+            result = verification.verify_by_sight(actor, batch, sighted, leave_out or ())
+        else:
+            result = verification.verify_by_origin_crc(actor, batch)
+    if as_json:
+        print_json(result.as_json())
+    else:
+        show_verification(result.as_json())
+    finish(result.ok)
+
+
+def show_verification(result: dict[str, Any]) -> None:
+    if found := result["differences"]:
+        rows = (
+            (
+                f"{d['kind']} {d['ident']}",
+                d["aerodrome"] or d["region"],
+                *(d[key] for key in ("field", "first", "second", "distance_m")),
+            )
+            for d in found[:_MOST_DIFFERENCES_SHOWN]
+        )
+        print_table(["Point", "At", "Field", "In the batch", "In the copy", "Apart (m)"], rows)
+        if len(found) > _MOST_DIFFERENCES_SHOWN:
+            say(f"… and {len(found) - _MOST_DIFFERENCES_SHOWN:,} more; --json lists all.")
+    for text in result["notes"]:
+        say(text, "yellow")
+    batch = result["batch"]
+    say(
+        f"Batch {batch}: {result['verified']:,} verified by {result['method']}, "
+        f"{result['unverified']:,} still unverified"
+    )
+    if found:
+        note(f"Ask the originator which is right. Set a wrong one aside: aisdata reject {batch} -h")
+    elif not result["unverified"]:
+        note(f"Next, an approver: aisdata approve {batch} --effective CYCLE")

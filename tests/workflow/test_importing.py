@@ -1,0 +1,130 @@
+import hashlib
+import uuid
+
+import pytest
+
+from aisdata.model.errors import DeniedError, InputError, RefusedError
+from aisdata.workflow.approval import reject
+from aisdata.workflow.auditing import audit_log
+from aisdata.workflow.batch_views import list_batches, save_source, show_batch
+from aisdata.workflow.importing import import_file
+from aisdata.workflow.point_views import list_points, point_history, show_point
+from aisdata.workflow.selection import Selection
+from aisdata.workflow.source_options import Provenance
+from tests.office import obstacle, obstacles, threshold
+
+
+def test_a_point_is_stored_with_its_class_provenance_and_source(office):
+    path = office.table([threshold("RWY 9", latitude="500148.1234N", longitude="0083300E")])
+    provenance = Provenance("Survey office", "RTK GNSS", "2025-11-03", "Report 25/7")
+    import_file(office.operator1, path, provenance)
+
+    point = show_point(office.reader, "ZZEX/RW09")
+    assert point["position"].startswith("50°01′48.1234″N")
+    assert (point["ident"], point["integrity"], point["manual_class"]) == ("09", "critical", 1)
+    assert (point["origination"], point["status"], point["line"]) == ("surveyed", "unverified", 2)
+    assert "500148.1234N" in point["source_text"]
+    assert uuid.UUID(point["uuid"]).version == 7
+    assert point["source"]["survey_date"] == "2025-11-03"
+    assert point["source"]["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def test_the_received_bytes_come_back(office):
+    path = office.table(obstacles(3))
+    save_source(office.reader, office.receive(path).batch, office.folder / "again.csv")
+    assert (office.folder / "again.csv").read_bytes() == path.read_bytes()
+
+
+def test_the_same_data_again_adds_no_version(office):
+    office.receive([obstacle(latitude="50.1"), threshold("09")])
+    again = office.receive(
+        [threshold("RW09"), obstacle(latitude="50°06'00\"N", longitude="8°30'E")]
+    )
+    assert (again.accepted, again.unchanged) == (0, 2)
+    assert list_batches(office.reader)[0]["status"] == "nothing new"
+
+
+def test_a_change_is_a_new_version_of_the_same_point(office):
+    office.release([obstacle()])
+    office.receive([obstacle(elevation_m="251")])
+    first, second = point_history(office.reader, "MAST1")
+    assert first["uuid"] == second["uuid"]
+    assert (first["in_force"], second["in_force"]) == (True, False)
+    assert [(c["field"], c["first"], c["second"]) for c in second["changes"]] == [
+        ("elevation_m", "250.5", "251")
+    ]
+
+
+def test_rejected_data_can_be_entered_again(office):
+    reject(office.operator1, office.receive([obstacle()]).batch, "Wrong originator")
+    assert office.receive([obstacle()]).accepted == 1
+
+
+def test_an_export_imports_back_unchanged(office):
+    office.release([obstacle(name='=A1 "x" | \\ ä', height_ft="98.4"), threshold()])
+    office.exported()
+    [path] = office.folder.glob("export*.csv")
+    assert office.receive(path).unchanged == 2
+
+
+def test_options_fill_in_only_what_the_file_does_not_say(office):
+    silent = {"ident": "B", "latitude": "50.2", "longitude": "8.5"}
+    office.receive([obstacle("A"), silent], kind="stand", accuracy="0.4", aerodrome="zzex")
+    listed = {
+        p["ident"]: (p["kind"], p["accuracy_m"], p["aerodrome"]) for p in list_points(office.reader)
+    }
+    assert listed == {"A": ("obstacle", 5, "ZZEX"), "B": ("stand", 0.4, "ZZEX")}
+
+
+def test_a_failed_checksum_refuses_the_file_and_is_in_the_trail(office):
+    path = office.table(obstacles(2))
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    path.with_name(path.name + ".sha256").write_text(f"{digest}  {path.name}\n")
+    path.write_bytes(path.read_bytes().replace(b"250.5", b"250.6", 1))
+    with pytest.raises(RefusedError, match="nothing of it is stored"):
+        office.receive(path)
+    assert list_batches(office.reader) == []
+    event = audit_log(office.reader)[0]
+    assert (event.action, event.actor) == ("import-refused", "operator1")
+    assert hashlib.sha256(path.read_bytes()).hexdigest() in event.reason
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "--kind"),
+        ({"kind": "mast"}, "use one of: threshold"),
+        ({"kind": "obstacle", "accuracy": "0"}, "perfect"),
+        ({"kind": "obstacle", "accuracy": "good"}, "--accuracy"),
+    ],
+)
+def test_wrong_options_store_nothing(sqlite_office, options, message):
+    with pytest.raises(InputError, match=message):
+        sqlite_office.receive([{"ident": "A", "latitude": "50.1", "longitude": "8.5"}], **options)
+    assert list_batches(sqlite_office.reader) == []
+
+
+def test_an_identifier_with_a_control_character_is_quarantined(office):
+    receipt = office.receive([obstacle("A\x07B"), obstacle("C", latitude="50.2")])
+    assert (receipt.accepted, receipt.quarantined) == (1, 1)
+    assert show_batch(office.reader, receipt.batch)["findings"][0]["field"] == "ident"
+
+
+def test_only_an_operator_imports(office):
+    with pytest.raises(DeniedError, match="role operator"):
+        import_file(office.approver, office.table([obstacle()]), Provenance("Survey office"))
+
+
+def test_points_are_found_by_name_place_and_kind(office):
+    office.receive([*obstacles(12), threshold(), threshold(kind="runway-end", longitude="8.549")])
+
+    def idents(*arguments, **options):
+        return [point["ident"] for point in list_points(office.reader, *arguments, **options)]
+
+    assert idents("mast1") == ["MAST1", "MAST10", "MAST11", "MAST12"]
+    assert idents("mast1", limit=2, offset=1) == ["MAST10", "MAST11"]
+    assert idents("zzex") == idents("RWY 9") == ["09", "09"]
+    assert idents("", Selection(kinds=("runway-end",))) == ["09"]
+    with pytest.raises(InputError, match="several points"):
+        show_point(office.reader, "09")
+    assert show_point(office.reader, "runway-end:ZZEX/9")["longitude"] == 8.549
