@@ -28,6 +28,10 @@ WGS84_CRS = "EPSG:4326"
 _PLAIN_WGS84 = {WGS84_CRS, "EPSG:4979", "OGC:CRS84", "WGS84", "WGS 84"}
 
 
+class NoCrsError(InputError):
+    """Grid or geocentric coordinates whose CRS nobody has stated."""
+
+
 class Converter:
     """One for each delivery: the operations chosen for its first points hold for the rest.
 
@@ -157,7 +161,7 @@ class Converter:
         if stated or self.options.crs or self.options.operation:
             return
         if not given.has_angles.all():
-            raise InputError(
+            raise NoCrsError(
                 f"the position {given.text(int(given.has_angles.argmin()))} means nothing without "
                 "its coordinate system, and the file names none; give --crs, such as EPSG:25832"
             )

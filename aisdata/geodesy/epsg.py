@@ -25,7 +25,7 @@ from aisdata.model.errors import InputError
 WGS84_CRS = "EPSG:4326"
 NEWEST_FRAME = "EPSG:9990"  # ITRF2020, to which WGS 84 (G2296) is aligned
 
-_CODE = re.compile(r"EPSG:(\d+)(\+EPSG:\d+)*", re.IGNORECASE)
+_CODE = re.compile(r"(EPSG:\d+|PROJ:\w+)(\+(EPSG:\d+|PROJ:\w+))*", re.IGNORECASE)
 _KEEPS_HEIGHT = ("+proj=push +v_3", "+proj=pop +v_3")
 
 
@@ -71,9 +71,21 @@ class Candidate:
 
 def candidates(source: System, target: System, grids: Path | None = None) -> list[Candidate]:
     """Every operation that is not a ballpark one, best first."""
+    found, hub = _found_by_proj(source, target, grids), read_system(NEWEST_FRAME)
+    if not (target.is_plain_wgs84 or hub.same_datum(source) or hub.same_datum(target)):
+        # Left alone, PROJ often reaches a realisation through WGS 84 as a whole, and loses metres.
+        for onward in _found_by_proj(hub, target, grids)[:1]:
+            found += [_chained(first, onward) for first in _found_by_proj(source, hub, grids)]
+    return sorted(found, key=lambda candidate: candidate.rank)
+
+
+def _found_by_proj(source: System, target: System, grids: Path | None) -> list[Candidate]:
     start = system_of(source.geodetic_crs, _geodetic_text(source))
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        group = TransformerGroup(start.crs, target.geodetic_crs, allow_ballpark=False)
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            group = TransformerGroup(start.crs, target.geodetic_crs, allow_ballpark=False)
+    except IndexError:  # pyproj looks for the missing grid of a method that PROJ cannot compute
+        return []
     found: dict[str, Candidate] = {}
     offered: list[Any] = [*group.transformers, *group.unavailable_operations]
     for each in offered:
@@ -194,7 +206,10 @@ def _chained(first: Candidate, second: Candidate) -> Candidate:
         "method": "pipeline",
         "pipeline": pipeline.joined(steps),
     }
-    return Candidate(name, description, accuracy_m, first.area, values, first.missing_grids)
+    area = min(first.area, second.area, key=lambda each: each.size_deg2)
+    values |= {"area": area.bounds, "area_name": area.name}
+    missing = first.missing_grids + second.missing_grids
+    return Candidate(name, description, accuracy_m, area, values, missing)
 
 
 def _geodetic_text(system: System) -> str:

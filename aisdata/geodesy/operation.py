@@ -39,6 +39,8 @@ class Operation:
         self.site_height_m = given.number("site_height_m", 0)
         """Stands in for the ellipsoidal height of a point that has none."""
         self.area = _area(given, self.source)
+        self.warns_outside = given.text("outside_area", "refuse", ("refuse", "warn")) == "warn"
+        """Points outside the area go through, with a warning and unknown accuracy."""
         self.method = METHODS[given.text("method", choices=METHODS)](given, self.ellipsoid)
         if given.text("heights", "converted", ("converted", "unknown")) == "unknown":
             self.method = replace(self.method, carries_height=False)

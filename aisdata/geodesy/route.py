@@ -63,6 +63,9 @@ class Route:
         self._plane = next((each.method.from_plane for each in named or ()), None)
         if len(named or ()) > 1 and any(each.method.from_plane for each in named or ()):
             raise InputError("a plane operation cannot share a batch with others; name it alone")
+        self._lets_through = options.allow_outside_area or bool(
+            named and all(each.warns_outside for each in named)
+        )
         self._label = system.label if system else "a local grid"
         self._is_grid = system is None or system.is_grid
         self._notes: dict[str, None] = {}
@@ -117,7 +120,7 @@ class Route:
             places = self._selection.assign(north, longitude, self._epoch)
         outside = known & (places == NOWHERE)
         problems = self._refusals(given, ~known, outside, inside)
-        if self._options.allow_outside_area and outside.any():
+        if self._lets_through and outside.any():
             places[outside] = self._places_regardless(latitude[outside], longitude[outside])
             self._overridden += int(outside.sum())
         outcome = Outcome(count, problems)
@@ -203,19 +206,17 @@ class Route:
         problems = [Problem(mismatched, "crs-mismatch", Severity.ERROR, message)]
         grid_area = f"the area of {self._label} ({self.system.area if self.system else ''})"
         operation_area = self._selection.area_text if self._selection else ""
-        allowed = self._options.allow_outside_area
         cases = [
-            (unknown & ~mismatched, "conversion-failed", f"is no place in {self._label}", False),
-            (outside & ~in_grid, "outside-area", f"is outside {grid_area}", allowed),
-            (outside & in_grid, "outside-area", f"is outside {operation_area}", allowed),
+            (unknown & ~mismatched, "conversion-failed", f"is no place in {self._label}"),
+            (outside & ~in_grid, "outside-area", f"is outside {grid_area}"),
+            (outside & in_grid, "outside-area", f"is outside {operation_area}"),
         ]
-        for rows, rule, fact, let_through in cases:
-            if let_through:
-                message = f"{fact}; it was converted as asked, and its accuracy is unknown"
-                problems.append(Problem(rows, rule, Severity.WARNING, message))
-            elif rows.any():
-                for some, advice in self._advice(given, rows):
-                    problems.append(Problem(some, rule, Severity.ERROR, f"{fact}; {advice}"))
+        for rows, rule, fact in cases:
+            severity = Severity.ERROR
+            if rule == "outside-area" and self._lets_through:
+                severity, fact = Severity.WARNING, f"{fact}, so its accuracy is unknown"
+            for some, advice in self._advice(given, rows) if rows.any() else ():
+                problems.append(Problem(some, rule, severity, f"{fact}; {advice}"))
         return problems
 
     def _advice(self, given: Coordinates, rows: Mask) -> list[tuple[Mask, str]]:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aisdata.geodesy import epsg, frames, geodesic, library
-from aisdata.geodesy.area import WORLD
-from aisdata.geodesy.arrays import Floats, Mask
+from aisdata.geodesy.area import WORLD, Area
+from aisdata.geodesy.arrays import Floats, Mask, floats
 from aisdata.geodesy.epsg import Candidate
 from aisdata.geodesy.operation import Operation
 from aisdata.geodesy.options import ConversionOptions
-from aisdata.geodesy.system import System
+from aisdata.geodesy.system import System, read_system
 from aisdata.model.errors import InputError
 
 NOWHERE = -1
@@ -22,11 +22,15 @@ def candidates_for(source: System, options: ConversionOptions) -> list[Candidate
     """What may be chosen unasked, best first, with those that lack a grid."""
     if source.to_wgs84:
         return [Candidate.of(_from_definition(source))]
-    found: dict[str, Candidate] = {}
-    for target in frames.targets(source, options):
-        for candidate in epsg.candidates(source, target, options.operations_dir):
-            found.setdefault(candidate.name, candidate)
-    return list(found.values())
+    targets, grids = frames.targets(source, options), options.operations_dir
+    found = [each for target in targets for each in epsg.candidates(source, target, grids)]
+    middle = floats(*Area.of(source.geodetic_crs.area_of_use).centre_deg)
+    served = any(each.area.holds(middle[0], middle[1]) for each in found)
+    if targets and targets[0].is_plain_wgs84 and not served:
+        # Some modern datums are tied only to the ITRF.
+        found += epsg.candidates(source, read_system(epsg.NEWEST_FRAME), grids)
+    first_of_name: dict[str, Candidate] = {}
+    return [each for each in found if first_of_name.setdefault(each.name, each) is each]
 
 
 def operation_for(name: str, source: System | None, options: ConversionOptions) -> Operation | None:

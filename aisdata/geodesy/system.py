@@ -20,6 +20,7 @@ from aisdata.model.errors import InputError
 network.set_network_enabled(False)  # type: ignore[attr-defined]
 
 _ZONED = re.compile(r"gk([36]):(.+)", re.IGNORECASE)
+_IGS = re.compile(r"IG[Sb](97|00|05|08|14|20)")
 _DEFINITION = re.compile(r"[:=\[{]|^\d+$")
 _ELLIPSOID_GIVEN = re.compile(r"\b(datum|ellps|a|R|init)=")
 _ZONE_PREFIX_M = 1_000_000
@@ -83,7 +84,7 @@ class System:
     @property
     def is_global(self) -> bool:
         """A frame in which the ground moves with its plate."""
-        return self.is_wgs84 or self.geodetic_crs.name.startswith(("ITRF", "IGS", "IGb"))
+        return self.is_wgs84 or self.geodetic_crs.name.startswith("ITRF")
 
     @cached_property
     def area(self) -> Area:
@@ -178,7 +179,11 @@ def read_system(text: str) -> System:
         if not base.crs.is_geographic or base.degrees_per_unit != 1:
             raise InputError(f"{text!r}: give a geographic CRS in degrees, as in gk3:EPSG:4314")
         return System(text, base.crs, int(zoned[1]), base.to_wgs84)
-    return system_of(_read_crs(text), text)
+    crs = _read_crs(text)
+    if igs := _IGS.fullmatch(crs.name):
+        # EPSG makes each IGS frame equal to its ITRF, but by a method that PROJ lacks.
+        crs = CRS(f"ITRF{igs[1] if igs[1] == '97' else '20' + igs[1]}")
+    return system_of(crs, text)
 
 
 def system_of(crs: CRS, text: str) -> System:

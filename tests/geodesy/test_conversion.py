@@ -258,6 +258,15 @@ def test_a_null_operation_changes_no_integer(latitude_uas, longitude_uas, height
     assert (points["operation"].item(), findings) == ("nad83-null", [])
 
 
+def test_the_null_operation_leaves_a_stray_point_as_sent_and_warns():
+    """The FAA has a Florida helipad with an east longitude."""
+    points, [finding], _ = convert(at(25.9, 80.3, accuracy_m=1), operation="nad83-null")
+    assert near(points, 25.9, 80.3)
+    assert finding.severity == "warning"
+    assert points["accuracy_um"].isna().all()
+    assert "wrong sign" in finding.message
+
+
 def test_the_users_operation_comes_before_the_formats():
     converter = Converter(ConversionOptions(operation="EPSG:1188"), {"EPSG:4269": "nad83-null"})
     points, _ = converter.convert(table(at(45, -100, crs="EPSG:4269"), at(5, 5, crs="EPSG:4326")))

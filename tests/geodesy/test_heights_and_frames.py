@@ -134,3 +134,18 @@ def test_a_legacy_datum_says_that_it_reaches_only_wgs84_as_a_whole():
     points, _, converter = convert(at(50, 8), **options)
     assert points.equals(convert(at(50, 8), crs="ED50")[0])
     assert "only as a whole" in converter.assumptions[-1]
+
+
+@pytest.mark.parametrize(
+    ("crs", "code", "place", "frame"),
+    [
+        ("IGS14", 7912, (47, 11), None),
+        ("NAD83(CSRS)v3", 8239, (55, -100), "WGS 84 (G2296)"),
+        ("GDA2020", 7843, (-30, 140), "WGS 84 (G2296)"),
+    ],
+)
+def test_a_modern_frame_keeps_its_centimetres(crs, code, place, frame):
+    points, *_ = convert(at(*place, accuracy_m=0.01), crs=crs, target_frame=frame, epoch=2026)
+    peer = Transformer.from_crs(code, 9989)
+    assert apart_m(positions(points)[0], peer.transform(*place, 0, 2026)[:2]) < 0.001
+    assert metres(points["accuracy_um"])[0] < 0.05
