@@ -1,9 +1,10 @@
-"""What the writers of fixed-width formats share: fitting values, and telling what did not fit."""
+"""What the fixed-width formats share: fitting values, and telling what did not fit."""
 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date, timedelta
 from fractions import Fraction
 from pathlib import Path
 
@@ -53,6 +54,22 @@ def number_of(text: str) -> Fraction | None:
     return Fraction(text) if _NUMBER.fullmatch(text) else None
 
 
+def day_of_year(year: str, day: str) -> str:
+    """The ISO date of a year and its day, or `""` if there is none."""
+    if not re.fullmatch("(19|20)[0-9]{2} [0-9]{3}", f"{year} {day}"):
+        return ""
+    found = date(int(year), 1, 1) + timedelta(int(day) - 1)
+    return found.isoformat() if found.year == int(year) else ""
+
+
+def rounds_to(stored: str, meaning: str) -> bool:
+    """Whether a text is the same as another, or a number that rounds to it."""
+    exact, rounded = number_of(stored), number_of(meaning)
+    if exact is None or rounded is None:
+        return stored == meaning
+    return bool(2 * abs(exact - rounded) * 10 ** len(meaning.partition(".")[2]) <= 1)
+
+
 def other_unit(name: str) -> tuple[str, Fraction] | None:
     """For `length_ft`: `length_m`, and the factor that takes its value to feet."""
     stem, _, unit = name.rpartition("_")
@@ -81,47 +98,47 @@ def read_own_file(path: Path, read: Reader) -> Iterator[pd.DataFrame]:
 
 
 class Report:
-    """Collects what a writer left out, left blank or changed."""
+    """Collects what a writer left out, left blank or changed. Points are named by their labels."""
 
-    def __init__(self, format_name: str) -> None:
+    def __init__(self, format_name: str, points: PointSet) -> None:
         self._format = format_name
-        self._findings: list[Finding] = []
+        self._points = points
+        self._summary = points.select(["kind", "ident", "withdrawn"]).assign(line=None)
+        self._warnings: dict[tuple[str, str, str, str], list[int]] = defaultdict(list)
         self._texts: dict[str, dict[int, str]] = defaultdict(dict)
         self._attributes: dict[int, dict[str, str]] = defaultdict(dict)
 
-    def candidates(self, points: PointSet, kinds: Collection[str]) -> pd.DataFrame:
+    def candidates(self, kinds: Collection[str]) -> pd.DataFrame:
         """The points of these kinds that are not withdrawn. The others are left out."""
-        everything = points.select([*IDENTITY, "withdrawn"])
-        foreign = everything[~everything["kind"].isin(list(kinds))]
+        foreign = self._summary[~self._summary["kind"].isin(list(kinds))]
         for kind, these in foreign.groupby("kind"):
-            self.leave_out(these, f"it has no record for a point of kind {kind}")
-        chosen = points.select(kinds=kinds)
-        self.leave_out(chosen[chosen["withdrawn"]], "it cannot mark a point as withdrawn")
+            self.leave_out(these.index, f"it has no record for a point of kind {kind}")
+        chosen = self._points.select(kinds=kinds)
+        self.leave_out(chosen.index[chosen["withdrawn"]], "it cannot mark a point as withdrawn")
         return chosen[~chosen["withdrawn"]]
 
-    def leave_out(self, points: pd.DataFrame, reason: str) -> None:
-        self.warn(points, "left-out", f"left out of the {self._format} file: {reason}")
+    def leave_out(self, labels: Iterable[int], reason: str) -> None:
+        self.warn(labels, "left-out", f"left out of the {self._format} file: {reason}")
 
-    def leave_blank(self, points: pd.DataFrame, field: str, value: str, room: str) -> None:
+    def leave_blank(self, labels: Iterable[int], field: str, value: str, room: str) -> None:
         message = (
-            f"{field} {value!r} does not fit {room} of {self._format} and is left blank; "
+            f"{field} {value!r} does not fit {room} in {self._format} and is left blank; "
             "correct it, or publish it in another format"
         )
-        self.warn(points, "does-not-fit", message, field, value)
+        self.warn(labels, "does-not-fit", message, field, value)
 
     def warn(
-        self, points: pd.DataFrame, rule: str, message: str, field: str = "", value: str = ""
+        self, labels: Iterable[int], rule: str, message: str, field: str = "", value: str = ""
     ) -> None:
-        if len(points):
-            named = points[["ident"]].assign(line=None)
-            self._findings += summary_for(named, rule, Severity.WARNING, message, field, value)
+        self._warnings[rule, message, field, value].extend(labels)
 
-    def adapt(self, label: int, name: str, text: str) -> None:
-        """Declare that a column or attribute of this point will read back as `text`."""
-        if name in RECORD:
-            self._texts[name][label] = text
-        else:
-            self._attributes[label][name] = text
+    def adapt(self, label: int, name: str, stored: str, meaning: str) -> None:
+        """Declare what a column or attribute of a point will read back as, if that is news."""
+        if name not in RECORD:
+            if stored and not rounds_to(stored, meaning):
+                self._attributes[label][name] = meaning
+        elif meaning and stored != meaning and (stored or name in IDENTITY):
+            self._texts[name][label] = meaning
 
     def written(
         self,
@@ -139,4 +156,8 @@ class Report:
             name: pd.Series(texts, dtype="str") for name, texts in self._texts.items() if texts
         }
         adapted = pd.DataFrame(columns) if columns else None
-        return Written(rows, position_step_uas, height_step_um, adapted, self._findings)
+        findings = []
+        for (rule, *about), labels in self._warnings.items():
+            these = self._summary.loc[list(dict.fromkeys(labels))]
+            findings += summary_for(these, rule, Severity.WARNING, *about)
+        return Written(rows, position_step_uas, height_step_um, adapted, findings)

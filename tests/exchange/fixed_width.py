@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 from aisdata.exchange.delivery import Account
 from aisdata.exchange.edition import Edition
 from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.readback import compare_read_back
 from aisdata.exchange.source import Source
 from aisdata.model.attributes import attributes_of, attributes_text
 from aisdata.model.points import point_table
 from aisdata.model.pointset import PointSet
+from aisdata.model.vocabulary import Kind
 
 EDITION = Edition(
     datetime(2026, 4, 16, tzinfo=UTC), datetime(2026, 3, 5, 9, 30, tzinfo=UTC), "Example AIS", None
@@ -73,30 +75,11 @@ def points_of(*rows):
     )
 
 
-def assert_reads_back(writer, points, written, path):
-    """The writer's contract: all is written or reported, and reads back as stored or declared."""
-    back = [row for table in writer.read_back(path) for row in table.to_dict("records")]
-    reported = {row for f in written.findings if f.rule == "left-out" for row in f.rows}
-    assert sorted([*written.rows, *reported]) == points.index.tolist()
-    adapted = {} if written.adapted is None else written.adapted.to_dict("index")
-    stored_rows = points.to_dict("index")
-    for label, read in zip(written.rows, back, strict=True):
-        stored = stored_rows[label] | {
-            name: text for name, text in adapted.get(label, {}).items() if isinstance(text, str)
-        }
-        read |= attributes_of(read["attributes"])
-        texts = ("kind", "ident", "aerodrome", "region", "name", "use", "vertical_datum")
-        for name, text in (
-            {n: stored[n] for n in texts} | attributes_of(stored["attributes"])
-        ).items():
-            assert not text or read.get(name, "") in ("", text), (name, stored, read)
-        for names, steps in (
-            (("latitude_uas", "longitude_uas"), written.position_step_uas),
-            (("elevation_um", "ellipsoidal_height_um"), written.height_step_um),
-        ):
-            step = steps if isinstance(steps, int) else steps[label]
-            for name in names:
-                assert read[name] is None or abs(read[name] - stored[name]) <= step / 2
+def export_with(writer, points, path):
+    """Write, and hold the writer to its contract as an export does."""
+    written = write_with(writer, points, path)
+    compare_read_back(PointSet([points]), written, writer.read_back(path))
+    return written
 
 
 @st.composite
@@ -113,3 +96,42 @@ def damaged(draw, data):
         )
         data[at : at + size] = new
     return bytes(data)
+
+
+_TEXTS = st.sampled_from(
+    [
+        "",
+        "A",
+        "09l",
+        "RW9",
+        "EDXX",
+        "EDXX",
+        "ENRT",
+        "é",
+        "Ω",
+        " X Y",
+        "A|B",
+        "(1)",
+        "TOO LONG BY FAR",
+    ]
+)
+_NUMBERS = st.sampled_from(["", "0", "-0", "-3", "3.14159", "359.99", "1e9", "99999999", "x"])
+_HEIGHTS_UM = st.none() | st.integers(-(10**10), 10**11)
+_KINDS = [*(kind.value for kind in Kind), *["arp", "threshold", "runway-end", "obstacle"] * 4]
+ANY_POINTS = st.lists(
+    st.fixed_dictionaries(
+        {
+            "kind": st.sampled_from(_KINDS),
+            "ident": _TEXTS.filter(bool),
+            "latitude_uas": st.integers(-uas(90, 0, 0), uas(90, 0, 0)),
+            "longitude_uas": st.integers(-uas(180, 0, 0), uas(180, 0, 0)),
+            "use": st.sampled_from(["", "en-route", "terminal"]),
+        }
+        | dict.fromkeys(("elevation_um", "ellipsoidal_height_um"), _HEIGHTS_UM)
+        | dict.fromkeys(("aerodrome", "region", "name", "vertical_datum", "runway"), _TEXTS)
+        | dict.fromkeys(("length_m", "displacement_ft", "frequency_mhz"), _NUMBERS)
+        | dict.fromkeys(("true_bearing_deg", "magnetic_variation_deg"), _NUMBERS)
+    ),
+    min_size=20,
+    max_size=20,
+)

@@ -4,13 +4,18 @@ import re
 import arinc424
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from aisdata.exchange.arinc424.reader import read
 from aisdata.exchange.arinc424.writer import WRITER
 from aisdata.model.errors import DamageError
-from aisdata.model.vocabulary import Kind
-from tests.exchange.fixed_width import assert_reads_back, points_of, read_with, uas, write_with
+from tests.exchange.fixed_width import (
+    ANY_POINTS,
+    export_with,
+    points_of,
+    read_with,
+    uas,
+    write_with,
+)
 from tests.needs import shared
 
 KCOS = "arinc424/derived-kcos-resealed.dat"
@@ -28,9 +33,7 @@ def records(path):
 
 
 def exported(points, path):
-    written = write_with(WRITER, points, path)
-    assert_reads_back(WRITER, points, written, path)
-    return written
+    return export_with(WRITER, points, path)
 
 
 def record(*fields):
@@ -218,28 +221,8 @@ def test_reading_back_refuses_a_damaged_file(path):
         list(WRITER.read_back(path))
 
 
-TEXTS = st.sampled_from(
-    ["", "A", "09l", "RW9", "EDXX", "ENRT", "é", "Ω", " X Y", "TOO LONG BY FAR"]
-)
-NUMBERS = st.sampled_from(["", "0", "-0", "-3", "3.14159", "359.99", "1e9", "99999999", "x"])
-ANY_POINT = st.fixed_dictionaries(
-    {
-        "kind": st.sampled_from([kind.value for kind in Kind]),
-        "ident": TEXTS.filter(bool),
-        "latitude_uas": st.integers(-uas(90, 0, 0), uas(90, 0, 0)),
-        "longitude_uas": st.integers(-uas(180, 0, 0), uas(180, 0, 0)),
-        "elevation_um": st.none() | st.integers(-(10**10), 10**11),
-        "use": st.sampled_from(["", "en-route", "terminal"]),
-    }
-    | dict.fromkeys(("aerodrome", "region", "name", "runway", "arinc_class"), TEXTS)
-    | dict.fromkeys(
-        ("length_m", "frequency_mhz", "magnetic_bearing_deg", "magnetic_variation_deg"), NUMBERS
-    )
-)
-
-
 @settings(max_examples=8, derandomize=True, deadline=None, database=None)
-@given(st.lists(ANY_POINT, min_size=25, max_size=25))
+@given(ANY_POINTS)
 def test_any_points_read_back_as_stored_or_as_declared(tmp_path_factory, rows):
     exported(points_of(*rows), tmp_path_factory.getbasetemp() / "any.dat")
 

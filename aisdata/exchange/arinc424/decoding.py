@@ -16,7 +16,6 @@ from aisdata.exchange.arinc424.forms import (
     FORMS,
     LEADING_BLANK,
     angle_step_uas,
-    matching,
     numbers_of,
     problem,
 )
@@ -33,6 +32,7 @@ from aisdata.exchange.arinc424.layouts import (
 )
 from aisdata.exchange.delivery import Account
 from aisdata.model.attributes import pack_attributes
+from aisdata.model.columns import matching
 from aisdata.model.finding import Finding
 from aisdata.model.points import runway_ident
 from aisdata.model.vocabulary import Kind, Severity

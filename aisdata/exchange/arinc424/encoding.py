@@ -102,7 +102,9 @@ class Encoder:
                 spellings = [spell(field, text, factor) for text in distinct.tolist()]
                 for code in (code for code, spelling in enumerate(spellings) if spelling is None):
                     room = f"columns {field.columns} of a {self._layout.title} record"
-                    self._report.leave_blank(values[codes == code], name, distinct[code], room)
+                    self._report.leave_blank(
+                        values.index[codes == code], name, distinct[code], room
+                    )
                 cell_texts, meant = zip(*(each or ("", "") for each in spellings), strict=True)
                 free = ~filled(target[rows])
                 target[rows[free]] = cells_of(list(cell_texts), field.width)[codes[free]]
@@ -159,7 +161,7 @@ class Encoder:
                     f"the path point is written without a CRC, as its data block lacks a valid "
                     f"value for columns {columns}; complete both its ltp and its fpap"
                 )
-                self._report.warn(these if columns else these[:0], "fas-crc-absent", message)
+                self._report.warn(these.index if columns else [], "fas-crc-absent", message)
 
     def _meaning(self, place: int) -> pd.DataFrame:
         layout, values = self._layout, self._parts[place]

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from aisdata.exchange.arinc424.cells import Cells, Flags, Integers, among, magnitudes
+from aisdata.exchange.arinc424.cells import Cells, Integers, among, magnitudes
 from aisdata.model.units import UAS_PER_SECOND
 
 LEADING_BLANK = "·"
@@ -84,11 +82,6 @@ FORMS = {
         ),
     )
 }
-
-
-def matching(texts: pa.Array, pattern: str) -> Flags:
-    matched = pc.match_substring_regex(texts, f"^(?:{pattern})$")
-    return np.asarray(matched.to_numpy(zero_copy_only=False))
 
 
 def numbers_of(cells: Cells, form: Form) -> Integers:

@@ -69,7 +69,7 @@ def placed(points: pd.DataFrame, report: Report) -> Iterator[tuple[Layout, list[
         needs = "the fields of a record that it was read from"
         if kind not in (Kind.BOUNDARY_POINT, Kind.COMMUNICATION):
             needs = "an aerodrome"
-        report.leave_out(these, f"a {kind} needs {needs}")
+        report.leave_out(these.index, f"a {kind} needs {needs}")
 
 
 def _place_for(
@@ -97,7 +97,9 @@ def _ends_as_thresholds(points: pd.DataFrame, report: Report) -> pd.DataFrame:
         return these["aerodrome"] + "|" + per_value(these["ident"], runway_ident)
 
     covered = runways(ends).isin(runways(points[points["kind"] == Kind.THRESHOLD]))
-    report.leave_out(ends[covered], "the runway's record holds its threshold, and not its end")
+    report.leave_out(
+        ends.index[covered], "the runway's record holds its threshold, and not its end"
+    )
     points = points.drop(ends.index[covered])
     points.loc[ends.index[~covered], "kind"] = Kind.THRESHOLD.value
     return points
@@ -146,7 +148,7 @@ def _fitting(layout: Layout, values: Values, report: Report) -> Values:
         texts = text_column(values, name)
         unfit = texts.isin([text for text in texts.unique().tolist() if not spell(field, text)])
         report.leave_out(
-            values[unfit],
+            values.index[unfit],
             f"a {layout.title} record has room for {field.width} ASCII characters of its "
             f"{'aerodrome' if name == 'aerodrome' else 'identifier'}; shorten it",
         )
@@ -165,7 +167,7 @@ def _with_magnetic_bearings(values: Values, variations: dict[str, str], report: 
         if true is not None and variation is not None:
             bearings[label] = decimal_text(nearest((true - variation) * 10) % 3600 or 3600, 10, 1)
     report.warn(
-        lacking[bearings[lacking.index] != ""],
+        lacking.index[bearings[lacking.index] != ""],
         "calculated-bearing",
         "the runway's magnetic bearing is its true bearing less the stored magnetic variation; "
         "see that the variation is current",

@@ -29,7 +29,7 @@ from aisdata.exchange.fixed_width import Report, plain_capitals, read_own_file
 from aisdata.model.airac import Cycle
 from aisdata.model.attributes import unpack_attributes
 from aisdata.model.crc import CRC_32_BZIP2
-from aisdata.model.points import RECORD, per_value
+from aisdata.model.points import IDENTITY, RECORD, per_value
 from aisdata.model.pointset import PointSet
 from aisdata.model.units import UM_PER_FOOT, UM_PER_METRE
 
@@ -38,8 +38,8 @@ _CYCLE = slice(DATA_WIDTH + 5, WIDTH)
 
 
 def write(points: PointSet, output: BinaryIO, edition: Edition) -> Written:
-    report = Report("ARINC 424")
-    stored = report.candidates(points, kinds_held())
+    report = Report("ARINC 424", points)
+    stored = report.candidates(kinds_held())
     cycles = _cycles(stored, edition)
     steps = pd.DataFrame(1, index=stored.index, columns=["position_uas", "height_um"])
     batches = []
@@ -93,9 +93,13 @@ def _declare(points: pd.DataFrame, meant: pd.DataFrame, report: Report) -> None:
     for name in meant.columns:
         stored = (points if name in RECORD else attributes).get(name)
         if stored is not None:
-            differs = (meant[name] != stored) & (meant[name] != "") & (stored != "")
-            for label, text in meant[name][differs].items():
-                report.adapt(label, name, text)
+            differs = (meant[name] != stored) & (meant[name] != "")
+            if name not in IDENTITY:
+                differs &= stored != ""
+            for label, *texts in zip(
+                meant.index[differs], stored[differs], meant[name][differs], strict=True
+            ):
+                report.adapt(label, name, *texts)
 
 
 def _in_order(batches: list[Encoded]) -> tuple[Cells, Integers]:

@@ -1,0 +1,1 @@
+"""The Universal Data Delivery Format: one aerodrome, with its navaids and obstructions."""
