@@ -1,0 +1,1 @@
+"""The tables of an AIP, as a page to print."""

@@ -1,0 +1,32 @@
+"""The AIP's tables, from `formats/aip.toml`."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from aisdata.shipped import FORMATS
+
+
+@dataclass(frozen=True)
+class Table:
+    """The file explains the fields."""
+
+    number: str
+    title: str
+    kinds: list[str]
+    columns: list[list[str]]
+    place: str = ""
+    unless_use: str | None = None
+    upright: bool = False
+    """Whether a point's columns are printed as numbered lines."""
+
+
+@cache
+def settings() -> dict[str, Any]:
+    return tomllib.loads((FORMATS / "aip.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def tables() -> list[Table]:
+    return [Table(**table) for table in settings()["table"]]
