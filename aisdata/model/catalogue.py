@@ -83,6 +83,13 @@ class Catalogue:
         kind = Kind.parse(kind)
         return (use and self.by_use.get((kind, use))) or self.defaults[kind, at_aerodrome]
 
+    def default_place(self, requirement: Requirement) -> str:
+        """Where it applies to a point with no use, in the word of the file; `""` if nowhere."""
+        places = tuple(
+            p for p in (True, False) if self.defaults[requirement.kind, p] is requirement
+        )
+        return next((name for name, where in _DEFAULT_PLACES.items() if where == places), "")
+
     @classmethod
     def from_toml(cls, text: str) -> Self:
         """Read a catalogue, which must cover every kind of point."""

@@ -24,7 +24,7 @@ PATH_POINT = Threshold(
     "threshold-against-path-point.tolerance_m", 3, "m", "allowed beyond accuracy and rounding"
 )
 OFF_CENTRE = Threshold(
-    "reference-point-against-runways.distance_m", 1200, "m", "allowed from the runways' centre"
+    "reference-point-against-runways.distance_m", 1000, "m", "allowed from the runways' centre"
 )
 RUNWAY_ALIGNMENT = Rule(
     "runway-alignment",
@@ -56,12 +56,13 @@ _ALIGNED = {
     Kind.CENTRELINE_POINT: (ON_LINE, 1000),  # stopways and clearways
     Kind.EXTENDED_CENTRELINE_POINT: (ON_LINE, np.inf),
     Kind.FPAP: (LOCALIZER, 3000),  # an approach may be offset, as a localizer may
-    Kind.LOCALIZER: (LOCALIZER, 3000),
+    Kind.LOCALIZER: (LOCALIZER, 1800),
     Kind.GLIDE_PATH: (GLIDE_PATH, 300),
 }
 """How far aside each kind may be, and how many metres beyond either end of the line."""
 
 _LINE = ["latitude", "longitude", "azimuth_deg", "distance_m", "slack_m", "other_slack_m"]
+_HALF_STRIP_M = 40
 _GROSS_M = 300
 _SLIP_FIT_M = 5
 _CENTRE_FIT_M = 150
@@ -108,6 +109,8 @@ def _off_line(points: pd.DataFrame, lines: pd.DataFrame, context: Context) -> li
     trials["beyond_m"] = per_value(kinds, lambda kind: _ALIGNED[kind][1], "float64")
     across_m, along_m, ill = _offsets(trials, *(trials[[n]].to_numpy() for n in _LINE[:2]))
     trials = trials.assign(across_m=across_m[:, 0], along_m=along_m[:, 0], misfit=ill[:, 0])
+    if not (ill > 1).any():
+        return []
     best = trials.sort_values("misfit", kind="stable").drop_duplicates("row")
     off = best[best["misfit"] > 1].set_index("row").sort_index()
 
@@ -135,7 +138,10 @@ def _offsets(trials: pd.DataFrame, north: Floats, east: Floats) -> tuple[Floats,
         np.abs(across_m) / (trials[["aside_m"]].to_numpy() + slack_m),
         past_m / (trials[["beyond_m"]].to_numpy() + slack_m),
     )
-    return across_m, along_m, misfit
+    # A localizer stands past the far end or well to the side, never where aircraft land.
+    localizer = (trials[["kind"]] == Kind.LOCALIZER.value).to_numpy()
+    in_the_way = localizer & (np.abs(across_m) < _HALF_STRIP_M) & (along_m < length_m - slack_m)
+    return across_m, along_m, np.where(in_the_way, np.maximum(misfit, 2), misfit)
 
 
 def _off_line_message(point: Row) -> str:
@@ -162,6 +168,8 @@ def _path_points(points: pd.DataFrame, context: Context) -> list[Finding]:
     others = points.loc[np.concatenate([met["row_y"], met["row_x"]])]
     distance_m = chord_m(places_m(ones), places_m(others))
     allowed_m = context.value(PATH_POINT) + ones["slack_m"] + others["slack_m"].to_numpy()
+    if not (distance_m > allowed_m).any():
+        return []
     apart = ones.assign(other=others.index, distance_m=distance_m)[distance_m > allowed_m]
     apart = apart[~apart["held"] & ~apart.index.duplicated()]
     targets_m = places_m(points.loc[apart["other"]])
@@ -189,6 +197,8 @@ def _path_points(points: pd.DataFrame, context: Context) -> list[Finding]:
 
 def _reference_points(points: pd.DataFrame, lines: pd.DataFrame, context: Context) -> list[Finding]:
     references = points[~points["held"] & (points["kind"] == Kind.ARP.value)]
+    if references.empty:
+        return []
     # An aerodrome with a runway end that has no opposite has no known centre.
     ends = points[of_kinds(points, (Kind.THRESHOLD, Kind.RUNWAY_END))]
     known = pd.Index(lines["site"] + "\x1f" + lines["runway"])
@@ -197,6 +207,8 @@ def _reference_points(points: pd.DataFrame, lines: pd.DataFrame, context: Contex
     centres_m = centres.reindex(references["site"]).to_numpy()
     distance_m = chord_m(places_m(references), centres_m)
     off = distance_m > min(_LEAST_OFF_CENTRE_M, context.value(OFF_CENTRE))
+    if not off.any():
+        return []
     centres_m = centres_m[off]
     references = with_slips(
         references.assign(distance_m=distance_m)[off],

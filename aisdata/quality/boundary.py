@@ -108,7 +108,7 @@ def _polygons(node: Any) -> Iterator[Any]:
 
 
 def _ring(positions: Any) -> Floats:
-    ring = np.array([position[:2] for position in positions], dtype=np.float64)
+    ring = np.array([(position[0], position[1]) for position in positions], dtype=np.float64)
     if len(np.unique(ring, axis=0)) < 3:
         raise InputError("a ring of the boundary has fewer than three corners; complete it")
     if not (good := (np.abs(ring) <= (360, 90)).all(axis=1)).all():

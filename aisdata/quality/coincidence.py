@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from aisdata.geodesy.arrays import Floats
+from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.model.angle import Axis
 from aisdata.model.finding import Finding
 from aisdata.model.points import CHUNK_ROWS, RUNWAY_KINDS, point_label
+from aisdata.model.pointset import PointSet
 from aisdata.model.units import UAS_PER_DEGREE, UAS_PER_SECOND
 from aisdata.model.vocabulary import Kind, Severity
-from aisdata.quality.columns import of_kinds
+from aisdata.quality.columns import Attributes, of_kinds
 from aisdata.quality.neighbours import chord_m, close_pairs, places_m
-from aisdata.quality.rule import Context, Held, Row, Rule, Threshold
+from aisdata.quality.rule import Context, Held, Positions, Row, Rule, Threshold
 from aisdata.quality.sites import PLACED, not_delivered
 from aisdata.quality.wording import Others, length_text, position_of
 
@@ -22,7 +23,8 @@ SAME_POSITION = Rule(
     "same-position",
     Severity.WARNING,
     "Two points that cannot share a place do: a position was copied, or one point has two names. "
-    "Navaids may share a mast, runway points a spot, and waypoints may lie anywhere.",
+    "Navaids may share a mast, runway points a spot, and the parts of a group a corner; "
+    "waypoints may lie anywhere.",
     (RADIUS,),
 )
 RULES = (SAME_POSITION,)
@@ -72,7 +74,7 @@ _METRES_PER_DEGREE = 110_000
 
 
 def check_coincidence(
-    placed: pd.DataFrame, places: Floats, delivered: pd.Index, context: Context
+    whole: PointSet, placed: pd.DataFrame, places: Floats, delivered: pd.Index, context: Context
 ) -> list[Finding]:
     radius_m = context.value(RADIUS)
     physical = of_kinds(placed, _KINDS)
@@ -86,11 +88,16 @@ def check_coincidence(
         points = pd.concat([held.set_axis(-1 - np.arange(len(held))), points])
         places = np.concatenate([places_m(held), places])
     earlier, later = close_pairs(places, radius_m)
+    if not len(earlier):
+        return []
     kinds = _KINDS.get_indexer(points["kind"].take(np.concatenate([earlier, later])))
     suspect = _SUSPECT[kinds[: len(earlier)], kinds[len(earlier) :]]
     # An en-route beacon is often listed again under its aerodrome.
     idents = [points["ident"].take(rows).to_numpy() for rows in (earlier, later)]
     suspect &= (idents[0] != idents[1]) | ~of_kinds(points[["kind"]].iloc[later], _NAVAIDS)
+    # The parts and vertices of a line or an area meet each other and their masts.
+    grouped = _grouped(whole, points.index, np.union1d(earlier[suspect], later[suspect]))
+    suspect &= ~grouped[earlier] & ~grouped[later]
     # Either of the two may be the copy, so each is told of the other.
     ones = np.concatenate([later[suspect], earlier[suspect]])
     others = np.concatenate([earlier[suspect], later[suspect]])
@@ -109,6 +116,15 @@ def check_coincidence(
         )
 
     return SAME_POSITION.each(pairs[pairs.index >= 0], message, "position", position_of)
+
+
+def _grouped(whole: PointSet, labels: pd.Index, asked: Positions) -> Mask:
+    """For each label, whether it is asked about and is a delivered point of some `group`."""
+    grouped = np.zeros(len(labels), bool)
+    if len(asked := asked[labels[asked] >= 0]):
+        attributes = whole.take(labels[asked], ["attributes"])["attributes"]
+        grouped[asked] = Attributes(attributes, ["group"]).stated("group")
+    return grouped
 
 
 def _held_around(points: pd.DataFrame, held: Held, radius_m: float) -> Iterator[pd.DataFrame]:

@@ -39,7 +39,7 @@ _FIT_SHARE = 0.15  # of the difference: a slip must account for nearly all of it
 def check_elevations(points: pd.DataFrame, context: Context) -> list[Finding]:
     """`points` is from `aerodrome_points`."""
     points = points[points["elevation_m"].notna() & (points["site"] != "")]
-    references = reference_points(points[points["kind"] == Kind.ARP.value])
+    references = reference_points(points)
     surface = points[of_kinds(points, _SURFACE_KINDS)]
     found = pd.Index(references["site"]).get_indexer(surface["site"])
     surface, theirs = surface[found >= 0], references.iloc[found[found >= 0]]
@@ -58,8 +58,10 @@ def check_elevations(points: pd.DataFrame, context: Context) -> list[Finding]:
         other=theirs.index,
         other_m=aerodrome_m,
         slip=slips,
-        wrong=beyond | ((slips != "") & (np.abs(rise_m) > 2 * tolerance_m)),
+        wrong=beyond | ((slips != "") & (np.abs(rise_m) > tolerance_m / 2)),
     )
+    if not surface["wrong"].any():
+        return []
     outvoted = _outvoted(surface[on_runway], references)
     surface["blunder"] = (surface["slip"] != "") & (np.abs(rise_m) > _GROSS_M)
     surface["blunder"] &= ~surface["other"].isin(outvoted.index)

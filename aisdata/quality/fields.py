@@ -64,7 +64,7 @@ _SPANS = [
     ("frequency_mhz", _Span(108, 111.975, (Kind.LOCALIZER,))),
     ("frequency_khz", _Span(150, 1800, (Kind.NDB,))),
 ]
-ATTRIBUTES = tuple(dict.fromkeys(name for name, _ in _SPANS))
+ATTRIBUTES = ("group", *dict.fromkeys(name for name, _ in _SPANS))
 """The attributes that the rules on one record read."""
 
 _GEOID_SPAN_M = 110
@@ -97,7 +97,7 @@ def check_fields(points: pd.DataFrame, attributes: Attributes, context: Context)
         *_height_ranges(points, context),
         *_accuracy_ranges(points),
         *_attribute_ranges(points, attributes),
-        *_related_fields(points),
+        *_related_fields(points, attributes, context),
     ]
 
 
@@ -202,18 +202,26 @@ def _attribute_ranges(points: pd.DataFrame, attributes: Attributes) -> list[Find
     return findings
 
 
-def _related_fields(points: pd.DataFrame) -> list[Finding]:
+def _related_fields(
+    points: pd.DataFrame, attributes: Attributes, context: Context
+) -> list[Finding]:
     no_height = points["elevation_um"].isna() & points["ellipsoidal_height_um"].isna()
     obstacle = points["kind"] == Kind.OBSTACLE.value
+    stored = context.held is not None
     cases = (
-        (no_height & obstacle, "elevation_m", "an obstacle needs the elevation of its top"),
+        # The vertices of a line or an area share the elevation of one of its parts.
+        (
+            no_height & obstacle & ~attributes.stated("group"),
+            "elevation_m",
+            "an obstacle needs the elevation of its top",
+        ),
         (
             no_height & ~obstacle & points["vertical_accuracy_um"].notna(),
             "elevation_m",
             "there is a vertical accuracy but no elevation; was the elevation left out?",
         ),
         (
-            (points["aerodrome"] == "") & of_kinds(points, _NEED_AN_AERODROME),
+            (points["aerodrome"] == "") & of_kinds(points, _NEED_AN_AERODROME) & stored,
             "aerodrome",
             "no aerodrome is named, so the point cannot be told from its namesake at another "
             "aerodrome; give the column, or --aerodrome",

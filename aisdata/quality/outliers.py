@@ -88,6 +88,9 @@ def _outliers(placed: pd.DataFrame, places: Floats, context: Context) -> list[Fi
     # A national list may well have a far-off heliport or waypoint that mirrors into it.
     sure = (radius_m < _COMPACT_M) | of_kinds(points, (Kind.ARP, *ON_RUNWAY_KINDS))
     many = np.bincount(regions)[regions[out]] >= _FEWEST_UNEXPLAINED
+    # Boundaries and procedures reach far out by their nature.
+    many &= ~of_kinds(points, [Kind.BOUNDARY_POINT])
+    many &= ~(of_kinds(points, [Kind.WAYPOINT]) & (points["aerodrome"] != "").to_numpy())
     points = points.assign(
         distance_m=_arc_m(distance_m[out]),
         radius_m=radius_m,
@@ -123,6 +126,8 @@ def _strays(
     spread_m = chord_m(around, middle[:, None]).max(axis=1)
     distance_m = chord_m(places[rows], middle)
     stray = (spread_m <= context.value(SPREAD)) & (distance_m > context.value(STRAY) * spread_m)
+    if not stray.any():
+        return []
     middle, fit_m = middle[stray], spread_m[stray] + _STRAY_FIT_M
 
     def misfit(rows: slice, north: Floats, east: Floats) -> Floats:

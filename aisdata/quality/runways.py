@@ -52,7 +52,6 @@ RUNWAY_BEARING = Rule(
     Severity.WARNING,
     "The stated true or magnetic bearing is not that of the line between the runway's ends.",
     (TRUE_BEARING, MAGNETIC_BEARING),
-    _ONE_DIGIT,
 )
 RUNWAY_DESIGNATOR = Rule(
     "runway-designator",
@@ -70,6 +69,7 @@ RUNWAY_SLOPE = Rule(
 RULES = (RUNWAY_LENGTH, RUNWAY_BEARING, RUNWAY_DESIGNATOR, RUNWAY_SLOPE)
 
 _DESIGNATOR = re.compile(r"(0[1-9]|[12][0-9]|3[0-6])([A-Z]?)")
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")  # the names of some water lanes
 _GROSS_M = 300
 _COINCIDENT_M = 1
 _SLIP_FIT_M = 10
@@ -129,7 +129,9 @@ def check_runways(pairs: pd.DataFrame, points: pd.DataFrame, context: Context) -
             lambda end: end["ident"],
         ),
         *RUNWAY_BEARING.each(
-            ends[askew], lambda end: _bearing_message(end, other(end["other"])), "position"
+            ends[askew].assign(blunder=False),
+            lambda end: _bearing_message(end, other(end["other"])),
+            "position",
         ),
         *slopes,
     ]
@@ -137,9 +139,15 @@ def check_runways(pairs: pd.DataFrame, points: pd.DataFrame, context: Context) -
 
 def _opposite(runway: str) -> str:
     """`27R` for `09L`; for a name that is no designator, one that no runway has."""
+    if runway in _COMPASS:
+        return _COMPASS[_COMPASS.index(runway) - 4]
     if not (match := _DESIGNATOR.fullmatch(runway)):
         return "\x1f"
     return f"{(int(match[1]) + 17) % 36 + 1:02d}{match[2].translate(str.maketrans('LR', 'RL'))}"
+
+
+def _named_direction_deg(runway: str) -> float:
+    return 45 * _COMPASS.index(runway) if runway in _COMPASS else 10 * int(runway[:2])
 
 
 def _with_lengths(ends: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -186,9 +194,10 @@ def _with_directions(ends: pd.DataFrame, points: pd.DataFrame, context: Context)
     wrong_magnetic = off_deg(magnetic_deg, model_deg, recorded_deg) > (
         context.value(MAGNETIC_BEARING) * drift + slack_deg
     )
-    number_deg = 10 * per_value(ends["runway"], lambda name: int(name[:2]), "float64").to_numpy()
+    number_deg = per_value(ends["runway"], _named_direction_deg, "float64").to_numpy()
     variation_deg = np.where(np.isnan(recorded_deg), model_deg, recorded_deg)
     allowed_deg = context.value(DESIGNATOR) + slack_deg + 5 * (drift - 1)
+    allowed_deg += 20 * ends["runway"].isin(_COMPASS).to_numpy()
     misnamed = (off_deg(number_deg, 0, model_deg, recorded_deg) > allowed_deg) & ~np.isnan(
         variation_deg
     )
@@ -219,7 +228,8 @@ def _with_slips(ends: pd.DataFrame) -> pd.DataFrame:
         _apart_deg(*(ends[n].to_numpy() for n in ("azimuth_deg", "expected_deg", "turn_deg")))
     )
     out_m = np.abs(ends["distance_m"] * np.exp(1j * turned) - ends["between_m"])
-    gross = (out_m > _GROSS_M).to_numpy()
+    # Where only the stated bearing disagrees, it is the likelier to be wrong.
+    gross = ((out_m > _GROSS_M) & (ends["short_or_long"] | ends["misnamed"])).to_numpy()
     given = {name: ends[name].to_numpy()[gross, None] for name in names}
 
     def misfit(rows: slice, north: Floats, east: Floats) -> Floats:
@@ -296,9 +306,9 @@ def _bearing_message(end: Row, other: str) -> str:
 def _slopes(ends: pd.DataFrame, other: Others, context: Context) -> list[Finding]:
     rise_m = (ends["other_elevation_m"] - ends["elevation_m"]).abs()
     slope_pct = 100 * rise_m / ends["distance_m"].where(ends["distance_m"] >= _COINCIDENT_M)
-    steep = ends.assign(slope_pct=slope_pct)[
-        (slope_pct > context.value(SLOPE)) & (rise_m > _LEAST_RISE_M)
-    ]
+    if not (wrong := (slope_pct > context.value(SLOPE)) & (rise_m > _LEAST_RISE_M)).any():
+        return []
+    steep = ends.assign(slope_pct=slope_pct)[wrong]
     slips = height_slips(
         steep["elevation_m"].to_numpy(),
         steep["other_elevation_m"].to_numpy(),

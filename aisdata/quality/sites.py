@@ -107,6 +107,5 @@ def aerodrome_points(points: PointSet, rows: pd.Index, held: pd.DataFrame) -> pd
 
 
 def reference_points(points: pd.DataFrame) -> pd.DataFrame:
-    """Of `aerodrome_points`, each aerodrome's reference point, or failing that its heliport's."""
-    references = points[of_kinds(points, REFERENCE_KINDS)].sort_values("kind", kind="stable")
-    return references.drop_duplicates("site")
+    """Of `aerodrome_points`, one reference point for each aerodrome that has any."""
+    return points[points["kind"] == Kind.ARP.value].drop_duplicates("site")

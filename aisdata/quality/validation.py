@@ -120,12 +120,12 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     placed = placed.loc[first & _sound(placed, findings) & ~placed["withdrawn"], sites.PLACED]
     held = sites.held_at_sites(placed, delivered, context.held)
     findings += vicinity.check_vicinity(placed, held, context)
-    placed = placed[_sound(placed, findings)]
+    placed = _without_errors(placed, findings)
     findings += _check_aerodromes(sites.aerodrome_points(points, placed.index, held), context)
-    placed = placed[_sound(placed, findings)]
+    placed = _without_errors(placed, findings)
     places = places_m(placed)
     findings += outliers.check_outliers(placed, places, context)
-    return findings + coincidence.check_coincidence(placed, places, delivered, context)
+    return findings + coincidence.check_coincidence(points, placed, places, delivered, context)
 
 
 def _check_aerodromes(points: pd.DataFrame, context: Context) -> list[Finding]:
@@ -133,10 +133,14 @@ def _check_aerodromes(points: pd.DataFrame, context: Context) -> list[Finding]:
         return []
     pairs = runways.runway_pairs(points)
     findings = runways.check_runways(pairs, points, context)
-    wrong = points.index[~_sound(points, findings)]
-    pairs = pairs[~pairs.index.isin(wrong) & ~pairs["other"].isin(wrong)]
+    if len(wrong := points.index[~_sound(points, findings)]):
+        pairs = pairs[~pairs.index.isin(wrong) & ~pairs["other"].isin(wrong)]
     findings += alignment.check_alignment(pairs, points, wrong, context)
-    return findings + elevations.check_elevations(points[_sound(points, findings)], context)
+    return findings + elevations.check_elevations(_without_errors(points, findings), context)
+
+
+def _without_errors(points: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    return points if (sound := _sound(points, findings)).all() else points[sound]
 
 
 def _sound(points: pd.DataFrame, findings: list[Finding]) -> Mask:

@@ -36,7 +36,8 @@ FAR_FROM_AERODROME = Rule(
     "The point is far from its aerodrome's reference point, or from most of its other points. "
     "What the database holds outweighs the file; if two sides weigh the same, both are reported.",
     (GROUND, NEARBY, PROCEDURE),
-    "it belongs on the aerodrome itself, or a wrong sign or a swap of the axes explains it",
+    "it is a localizer or belongs on the aerodrome itself, "
+    "or a wrong sign or a swap of the axes explains it",
 )
 RULES = (FAR_FROM_AERODROME,)
 
@@ -74,6 +75,8 @@ def check_vicinity(placed: pd.DataFrame, held: pd.DataFrame, context: Context) -
         site = _Site(disputed[members], places, limit_m, ground, reference, stored)
         against[site.rows], sure[site.rows] = site.settle()
     far = np.flatnonzero(beyond_limit() & ~stored)
+    if not len(far):
+        return []
     judged = points.iloc[far].assign(
         other=points.index[against[far]], limit_m=limit_m[far], ground=ground[far], sure=sure[far]
     )
@@ -122,19 +125,12 @@ class _Site:
         # Points off the aerodrome only break a tie.
         votes = np.where(self._ground, np.where(self._stored, _HELD_VOTES, 1) * len(self.rows), 1)
         support = np.array([votes[self._agreeing(candidate)].sum() for candidate in candidates])
-        best = int(candidates[support.argmax()])
-        agreeing = self._agreeing(best)
-        rivals = candidates[(support == support.max()) & ~agreeing[candidates]]
-        # The reference point is the centre whenever it is near the best supported point.
-        centre = next(
-            int(candidate) for candidate in (*np.flatnonzero(self._reference & agreeing), best)
-        )
+        centre = int(candidates[support.argmax()])  # of equals, the reference point
+        rivals = candidates[(support == support.max()) & ~self._agreeing(centre)[candidates]]
         return centre, int(rivals[0]) if len(rivals) else None
 
 
 def _findings(far: pd.DataFrame, points: pd.DataFrame) -> list[Finding]:
-    if far.empty:
-        return []
     others = points.loc[far["other"]]
     targets_m = places_m(others)
     # A point on the aerodrome that is measured against a waypoint has the waypoint's limit.
@@ -147,10 +143,11 @@ def _findings(far: pd.DataFrame, points: pd.DataFrame) -> list[Finding]:
     distance_m = inverse(*position_deg(far), *position_deg(others))[2]
     far = with_slips(far.assign(distance_m=distance_m), misfit, signs_and_swaps)
     gross = (far["slip"] != "") & (distance_m > _GROSS_FACTOR * limit_m)
-    far["blunder"] = far["sure"] & (gross | (far["ground"] & ~loose))
-    # Off the aerodrome the limits are so wide that some digit or other would always fit.
-    open_ = ((far["slip"] == "") & far["ground"] & ~loose).to_numpy()
-    targets_m, limit_m = targets_m[open_], limit_m[open_]
+    bound = (far["ground"] & ~loose) | (far["kind"] == Kind.LOCALIZER.value)
+    far["blunder"] = far["sure"] & (gross | bound)
+    # For other kinds the limits are so wide that some digit or other would always fit.
+    open_ = ((far["slip"] == "") & (bound | (far["kind"] == Kind.FPAP.value))).to_numpy()
+    targets_m, limit_m = targets_m[open_], np.minimum(limit_m[open_], GROUND.default)
     tried = with_slips(far[open_], misfit, degree_digits, notations, minute_digits)
     far = pd.concat([far[~open_], tried]).loc[far.index]
     other = Others(points)
