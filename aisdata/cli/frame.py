@@ -11,6 +11,7 @@ from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
+from typer.core import TyperGroup
 
 from aisdata.model.errors import InputError
 from aisdata.model.option import option
@@ -23,7 +24,22 @@ Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 BatchId = Annotated[int, typer.Argument(metavar="BATCH", help="The batch's number.")]
 Limit = Annotated[int, typer.Option(min=0, max=10**9, help="The most rows to show; 0 for all.")]
 
+
+class _Ordered(TyperGroup):
+    """Lists the commands by heading, and those of the main job in the order of the work."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        def place(name: str) -> tuple[int, int]:
+            panel = Panel(getattr(self.commands[name], "rich_help_panel"))  # noqa: B009
+            return list(Panel).index(panel), (*_MAIN_JOB, name).index(name)
+
+        return sorted(self.commands, key=place)
+
+
+_MAIN_JOB = ("check", "key", "import", "verify", "approve", "export", "point", "batch", "serve")
+
 app = typer.Typer(
+    cls=_Ordered,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

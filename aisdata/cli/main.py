@@ -12,13 +12,12 @@ import typer
 
 from aisdata import __version__
 from aisdata.cli import commands
-from aisdata.cli.frame import LEADING_OPTIONS, Panel, app
+from aisdata.cli.frame import LEADING_OPTIONS, app
 from aisdata.cli.output import note, print_json, showing_progress
 from aisdata.model.errors import AisdataError, InputError
 
 for _module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{_module.name}")
-app.registered_commands.sort(key=lambda each: list(Panel).index(Panel(str(each.rich_help_panel))))
 
 
 def _version(asked: bool) -> None:

@@ -58,18 +58,20 @@ def _boundary(path: str) -> str:
     return text
 
 
-def _target(name: str, of_type: Callable[[str], object]) -> Callable[[str], str]:
-    def checked(text: str) -> str:
-        from aisdata.geodesy.conversion import Converter
+def _frame(text: str) -> str:
+    from aisdata.geodesy.frames import target_frame
 
-        try:
-            value = of_type(text)
-        except ValueError:
-            raise InputError(f"{text!r} is not a year; write it as in 2025.0") from None
-        Converter(SourceOptions(**{name: value}))  # type: ignore[arg-type]
-        return text.strip()
+    target_frame(SourceOptions(target_frame=text))
+    return text.strip()
 
-    return checked
+
+def _epoch(text: str) -> str:
+    try:
+        epoch = float(text)
+    except ValueError:
+        raise InputError(f"{text!r} is not a year; write it as in 2025.0") from None
+    SourceOptions(target_epoch=epoch).check()
+    return str(epoch)
 
 
 def _methods(text: str) -> str:
@@ -85,12 +87,8 @@ SETTINGS = {
         "The office's area of responsibility: a GeoJSON file.", "", _boundary, from_file=True
     ),
     "lead-days": Setting("An approval closer than this to its date warns.", "42", _days),
-    "target-frame": Setting(
-        "The realisation of WGS 84 that imports are taken to.", "", _target("target_frame", str)
-    ),
-    "target-epoch": Setting(
-        "The epoch that imports are taken to.", "", _target("target_epoch", float)
-    ),
+    "target-frame": Setting("The realisation of WGS 84 that imports are taken to.", "", _frame),
+    "target-epoch": Setting("The epoch that imports are taken to.", "", _epoch),
 } | {
     f"verification.{integrity}": Setting(
         f"The ways in which {integrity} data may be verified.", ", ".join(methods), _methods

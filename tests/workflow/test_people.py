@@ -85,6 +85,7 @@ def test_settings_are_checked_and_can_be_restored(office):
         ("verification.critical", "trust"),
         ("threshold.unheard-of", "1"),
         ("catalogue", "missing.toml"),
+        ("target-epoch", "25"),
         ("target-frame", "no such frame"),
     ]:
         with pytest.raises(InputError):

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
@@ -31,7 +31,9 @@ _ROLES = {
     "approver": ["approver"],
 }
 _EXPORTS = {"arinc424": "ZZEX.dat", "uddf": "ZZEX.uddf", "aixm": "ZZEX.xml", "csv": "ZZEX.csv"}
-_PLACE = {"aerodrome": aerodrome.AERODROME, "region": aerodrome.REGION, "vertical_datum": "EGM96"}
+_PLACE = SourceOptions(
+    aerodrome=aerodrome.AERODROME, region=aerodrome.REGION, vertical_datum="EGM96"
+)
 
 Tell = Callable[..., None]
 """Takes a step's title, then its lines."""
@@ -77,9 +79,7 @@ def run_demo(folder: Path, tell: Tell) -> Demo:
 def _receive_survey(operator: Actor, verifier: Actor, folder: Path, tell: Tell) -> int:
     path = folder / "survey-ed50.csv"
     path.write_text(aerodrome.SURVEY, encoding="utf-8")
-    options = SourceOptions(
-        crs=aerodrome.SURVEY_CRS, operation=aerodrome.SURVEY_OPERATION, **_PLACE
-    )
+    options = replace(_PLACE, crs=aerodrome.SURVEY_CRS, operation=aerodrome.SURVEY_OPERATION)
     receipt = import_file(operator, path, Provenance("Example Survey Office"), options)
     point = show_point(operator, "vor:EXV")
     tell(
@@ -99,7 +99,7 @@ def _receive_survey(operator: Actor, verifier: Actor, folder: Path, tell: Tell) 
 
 def _key_runway(first: Actor, second: Actor, tell: Tell) -> int:
     source = Provenance("Example Survey Office", "RTK GNSS", reference="Example runway survey")
-    options = SourceOptions(kind="threshold", accuracy="0.05", vertical_accuracy="0.1", **_PLACE)
+    options = replace(_PLACE, kind="threshold", accuracy="0.05", vertical_accuracy="0.1")
     job = open_job(first, source, options, aerodrome.THRESHOLD_FIELDS)
 
     def key(operator: Actor, *entries: dict[str, str]) -> RoundResult:
