@@ -25,6 +25,7 @@ from aisdata.store.frames import add_frame
 from aisdata.store.tables import points as tables
 from aisdata.store.uuids import new_uuids
 from aisdata.store.versions import current_versions, point_ids_of
+from aisdata.workflow.corrective.opening import open_for_quarantine
 from aisdata.workflow.screening import REPEATED, Screened, errors_among, rows_of
 from aisdata.workflow.source_options import Provenance
 
@@ -44,6 +45,8 @@ class Receipt:
     passed_over: dict[str, int] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    nonconformances: list[int] = field(default_factory=list)
+    """Opened for the quarantined records."""
 
     def counts(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "findings"}
@@ -75,13 +78,15 @@ def store_batch(
         findings=screened.findings,
     )
     first_version_id = step.next_id(tables.versions)
-    _Sorter(step, screened, receipt).store_all()
+    sorter = _Sorter(step, screened, receipt)
+    sorter.store_all()
     explained = receipt.accepted + receipt.unchanged + receipt.quarantined + receipt.repeated
     if explained != account.points:
         raise RefusedError(
             f"{account.points} points were read and {explained} are accounted for, so nothing was "
             "stored. This is a fault of aisdata; please report it with the file"
         )
+    first_finding_id = step.next_id(tables.findings)
     _add_findings(step, receipt)
     stated = asdict(provenance)
     stated["survey_date"] = provenance.survey_date or account.facts.get("survey_date", "")
@@ -98,6 +103,14 @@ def store_batch(
         unchanged=receipt.unchanged,
         quarantined=receipt.quarantined,
     )
+    if receipt.quarantined:
+        receipt.nonconformances = open_for_quarantine(
+            step,
+            receipt.batch,
+            pd.concat(sorter.quarantine_ids),
+            receipt.findings,
+            first_finding_id,
+        )
     step.subject = batch_subject(receipt.batch)
     step.reason = provenance.reason
     step.details |= receipt.counts() | {"originator": provenance.originator}
@@ -154,6 +167,7 @@ class _Sorter:
         shortfalls = [found for found in screened.findings if found.severity is Severity.SHORTFALL]
         self.short = rows_of(shortfalls)
         self.all_short = any(not len(finding.rows) for finding in shortfalls)
+        self.quarantine_ids: list[pd.Series] = []
         # Identities are distinct within a delivery, so an empty store needs no lookups.
         self.store_was_empty = step.next_id(tables.points) == 1
 
@@ -170,7 +184,8 @@ class _Sorter:
             report("Storing", done, len(self.screened.points))
 
     def _quarantine(self, points: pd.DataFrame) -> None:
-        add_frame(self.step, tables.quarantine, points, batch_id=self.receipt.batch)
+        ids = add_frame(self.step, tables.quarantine, points, batch_id=self.receipt.batch)
+        self.quarantine_ids.append(pd.Series(ids, index=points.index))
         self.receipt.quarantined += len(points)
 
     def _without(self, points: pd.DataFrame, faulty_rows: NDArray[np.int64]) -> pd.DataFrame:

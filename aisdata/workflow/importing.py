@@ -12,6 +12,7 @@ from aisdata.store.documents import add_document
 from aisdata.store.held import HeldPoints
 from aisdata.workflow.access import Actor
 from aisdata.workflow.batching import Receipt, store_batch
+from aisdata.workflow.corrective.opening import open_for_failed_crc
 from aisdata.workflow.screening import Intake, require_kinds, screen
 from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import Provenance, SourceOptions
@@ -36,11 +37,15 @@ def import_file(
         sha256 = file_sha256(path)
         context = settings.context(actor.now, provenance, HeldPoints(connection))
         screened = screen(intake, context)
+    follow_up = ""
+    if screened.account.file_crc == "mismatch":
+        number = open_for_failed_crc(actor, path.name, sha256, screened.file_errors[0].message)
+        follow_up = f" (non-conformance {number})"
     with actor.step(Role.OPERATOR, "import", f"file {path.name}") as step:
         if errors := screened.file_errors:
             raise DeliveryRefusedError(
                 f"{path.name} (SHA-256 {sha256}) was refused and nothing of it is stored: "
-                f"{errors[0].message}",
+                f"{errors[0].message}{follow_up}",
                 screened.findings,
             )
         require_kinds(screened, path.name)
