@@ -1,0 +1,157 @@
+"""Templates, their filters, and what every page has."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+from starlette.datastructures import FormData
+from starlette.requests import Request
+from starlette.responses import HTMLResponse
+
+from aisdata import __version__
+from aisdata.model.clock import brief_text
+from aisdata.model.errors import AisdataError
+from aisdata.model.vocabulary import Role
+from aisdata.web.cookies import GUEST_COOKIE, NOTICE_COOKIE, cookie, set_cookie
+from aisdata.web.parts import declared
+from aisdata.web.site import site_of
+
+_COMMAND_OR_OPTION = re.compile(r"`([^`]+)`|(?<![\w'\"-])--([a-z][a-z-]+)")
+_CAPITALS = {"crs": "CRS", "crc": "CRC", "crc32q": "CRC-32Q", "sha256": "SHA-256", "uuid": "UUID"}
+_UNITS = {"m": "m", "ft": "ft", "pct": "%", "mhz": "MHz", "khz": "kHz", "deg": "°", "arcsec": "″"}
+
+
+@dataclass(frozen=True)
+class Retry:
+    """A form that was refused."""
+
+    action: str
+    form: FormData
+    message: str
+    status: int
+
+
+def label(name: str) -> str:
+    """A field or an option as a heading: `elevation_m` is `Elevation (m)`."""
+    *words, last = [_CAPITALS.get(word, word) for word in re.split(r"[_-]", name)]
+    text = " ".join([*words, f"({_UNITS[last]})" if words and last in _UNITS else last])
+    return text[:1].upper() + text[1:]
+
+
+def worded(message: str) -> Markup:
+    """A use case's message for a page, where an option goes by the label of its field."""
+    parts, end = [], 0
+    for match in _COMMAND_OR_OPTION.finditer(message):
+        shown = Markup("<code>{}</code>").format(match[1]) if match[1] else f"“{label(match[2])}”"
+        parts += [message[end : match.start()], shown]
+        end = match.end()
+    return Markup().join([*parts, escape(message[end:])])
+
+
+def sentence(message: str) -> Markup:
+    """An error's message, which starts in lower case, as a sentence. A name keeps its case."""
+    first = message.partition(" ")[0]
+    text = message[0].upper() + message[1:] if first.isalpha() else message
+    return worded(text if text.endswith((".", "?")) else f"{text}.")
+
+
+def distance_text(distance_m: float) -> str:
+    if distance_m >= 10_000:
+        return f"{distance_m / 1000:,.1f} km"
+    return f"{distance_m:,.{3 if distance_m < 1 else 2 if distance_m < 100 else 0}f} m"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters |= {
+        "thousands": "{:,}".format,
+        "when": lambda instant: brief_text(instant) if instant else "",
+        "label": label,
+        "worded": worded,
+        "sentence": sentence,
+        "distance": distance_text,
+        "counted": counted,
+    }
+    return environment
+
+
+class Frame:
+    """What a template knows of the request, as `frame`."""
+
+    version = __version__
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self.path = quote(request.scope["path"])
+        self.query = request.query_params
+        self.retry: Retry | None = getattr(request.state, "retry", None)
+        self.csrf = csrf_token(request)
+        self.notices = site_of(request).logins.unsigned("notice", cookie(request, NOTICE_COOKIE))
+        self.action = ""
+        self.name = ""
+        self.roles: tuple[Role, ...] = ()
+        if actor := request.state.actor:
+            with suppress(AisdataError):  # The page that reports a failure must not fail too.
+                self.name, self.roles = actor.name, actor.require(Role.READER).roles
+        self.links = [link for link in declared("NAVIGATION") if self.can(link.role)]
+
+    def can(self, role: str) -> bool:
+        """For what to offer. The use case decides what is allowed."""
+        return role in self.roles or (role == Role.READER and bool(self.roles))
+
+    def address(self, **changes: Any) -> str:
+        """This page, with some of its query changed."""
+        query = [(k, v) for k, v in self.query.multi_items() if k not in changes]
+        query += [(k, str(v)) for k, v in changes.items() if v]
+        return f"{self.path}?{urlencode(query)}".removesuffix("?")
+
+    def begin_form(self, action: str) -> str:
+        self.action = action
+        return ""
+
+    @property
+    def retried(self) -> FormData | None:
+        """What was typed into the form being rendered, if it was refused."""
+        return self.retry.form if self.retry and quote(self.retry.action) == self.action else None
+
+
+def csrf_token(request: Request) -> str:
+    ticket = request.state.ticket
+    guest = getattr(request.state, "guest", "") or cookie(request, GUEST_COOKIE)
+    return site_of(request).logins.signature("csrf", f"login {ticket.id}" if ticket else guest)
+
+
+def fragment(frame: Frame, template: str, values: Mapping[str, Any]) -> Markup:
+    environment = _environment()
+    ui = environment.get_template("ui.html").make_module({"frame": frame})
+    return Markup(environment.get_template(template).render(values, frame=frame, ui=ui))
+
+
+def page_response(
+    request: Request, template: str, values: Mapping[str, Any], status: int = 200
+) -> HTMLResponse:
+    frame = Frame(request)
+    html = fragment(frame, template, values).encode(errors="replace")
+    response = HTMLResponse(html, status)
+    if frame.notices:
+        set_cookie(request, response.headers, NOTICE_COOKIE, "")
+    return response
