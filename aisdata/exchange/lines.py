@@ -1,6 +1,7 @@
 """Text in any encoding and with any line end, as blocks of whole UTF-8 lines."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -10,7 +11,10 @@ from aisdata.exchange.recognition import unicode_encoding
 from aisdata.model.errors import InputError
 
 BLOCK_BYTES = 4 * limits.MIB
+GUESSED_CODE_PAGE = "The text is not UTF-8, and was read as Windows-1252"
 _USUAL_CODE_PAGE = "cp1252"
+# Western words do not have four such bytes in a row. Greek, Cyrillic and Chinese ones do.
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xfe]{4}")
 
 
 @dataclass
@@ -81,18 +85,18 @@ class LineBlocks:
 
     def _legacy(self, line: bytes, number: int) -> bytes:
         """Digits, signs and hemisphere letters are the same bytes in every code page."""
-        try:
-            text = line.decode(self.fallback or _USUAL_CODE_PAGE)
-        except UnicodeDecodeError:
+        text = line.decode(self.fallback or _USUAL_CODE_PAGE, "replace")
+        partly_utf8 = not line.decode(errors="ignore").isascii()
+        if "\ufffd" in text or (not self.fallback and (partly_utf8 or _OTHER_SCRIPT.search(line))):
             raise InputError(
-                f"{self.name}, line {number}, is not UTF-8; "
-                "give its code page with --encoding, such as cp1250, cp1251 or cp850"
-            ) from None
+                f"{self.name}, line {number}, is not UTF-8; give its code page with --encoding, "
+                "such as cp1250, cp1251 or cp1253, or ask the sender whether it is damaged"
+            )
         if not (self.fallback or self._said):
             self._said = True
             first = next(place for place, letter in enumerate(text) if not letter.isascii())
             said = (
-                f"The text is not UTF-8, and was read as Windows-1252: line {number} has "
+                f"{GUESSED_CODE_PAGE}: line {number} has "
                 f"{text[max(0, first - 12) : first + 12]!r}. If that is wrong, give --encoding."
             )
             if said not in self.assumptions:

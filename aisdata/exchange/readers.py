@@ -6,12 +6,16 @@ from pathlib import Path
 
 from aisdata.exchange.checksums import check_checksum_files, worse
 from aisdata.exchange.delivery import Account, Chunk, Reader
+from aisdata.exchange.lines import GUESSED_CODE_PAGE
 from aisdata.exchange.manifest import check_manifest
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.recognition import recognise
 from aisdata.exchange.source import Source
 from aisdata.model.errors import InputError
+from aisdata.model.finding import Finding
+from aisdata.model.vocabulary import Severity
 
+TABLE_FORMATS = ("csv", "xlsx", "xls", "ods")
 # By name, so that only the reader in use is imported.
 READERS = {
     "arinc424": "aisdata.exchange.arinc424.reader",
@@ -19,7 +23,7 @@ READERS = {
     "dof": "aisdata.exchange.dof",
     "aixm": "aisdata.exchange.aixm.reader",
     "geojson": "aisdata.exchange.geojson",
-} | dict.fromkeys(("csv", "xlsx", "xls", "ods"), "aisdata.exchange.table.reader")
+} | dict.fromkeys(TABLE_FORMATS, "aisdata.exchange.table.reader")
 
 
 def read_delivery(path: Path, options: ReadOptions) -> tuple[Account, Iterator[Chunk]]:
@@ -53,3 +57,5 @@ def _chunks(source: Source, options: ReadOptions, account: Account) -> Iterator[
     account.file_crc = worse(beside, account.file_crc)
     for assumption in source.assumptions:
         account.assume(assumption)
+        if assumption.startswith(GUESSED_CODE_PAGE):
+            account.findings.append(Finding("encoding", Severity.WARNING, assumption))

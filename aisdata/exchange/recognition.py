@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _ARINC_HEADER = re.compile(r"HDR0[0-9][^,;\t]*$|HDR01.{100}")
 _ARINC_RECORD = re.compile(r"[ST][A-Z0-9 ]{3}[ADEHMPRTU][A-Z ][^,;\t|]{13}[^\t]{100,117}$")
 _DOF_HEADER = re.compile(r" *CURRENCY DATE *=|(?:ACTION +)?OAS# +[VS] +C[OT] +ST ")
@@ -40,7 +41,7 @@ def recognise(head: bytes) -> str | None:
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return "xls"
     text = head.decode(unicode_encoding(head) or "latin-1", "replace").lstrip("\ufeff")
-    if text.startswith("%PDF") or "\0" in text[:512]:
+    if text.startswith("%PDF") or len(_CONTROL.findall(text[:512])) > 4:
         return None
     start = text.lstrip()[:1]
     if start in ("<", "{"):
@@ -49,7 +50,9 @@ def recognise(head: bytes) -> str | None:
     first = [line[:400] for line in lines[:20]]
     if any(_DOF_HEADER.match(line) or _DOF_RECORD.match(line) for line in first):
         return "dof"
-    if any(_ARINC_HEADER.match(line) or _ARINC_RECORD.match(line) for line in first):
+    # One long title in capitals can look like a record.
+    records = sum(bool(_ARINC_RECORD.match(line)) for line in first)
+    if any(map(_ARINC_HEADER.match, first)) or 2 * records > len(first):
         return "arinc424"
     if start == "|" and (_UDDF_VERSION.match(first[0].lstrip()) or "@" in map(str.strip, lines)):
         return "uddf"

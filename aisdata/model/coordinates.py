@@ -41,6 +41,8 @@ _LOOK_ALIKES = str.maketrans(
             '"': "”“″ʺ˝",
             "-": "−–—‐‑",
             " ": "\u200b\ufeff",
+            ".": "．",
+            **dict(zip("0123456789", "０１２３４５６７８９", strict=True)),
         }.items()
         for alike in alikes
     }

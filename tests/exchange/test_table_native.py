@@ -153,7 +153,7 @@ def test_a_limitation_travels_on(tmp_path):
 
 def test_converted_points_have_an_operation_and_no_crc(tmp_path):
     out = io.BytesIO()
-    write_native_csv([point_table([MAST | {"operation": "EPSG:1133"}])], out, ["operation"])
+    write_native_csv([point_table([MAST | {"operation": "EPSG:1133"}])], out)
     [row] = csv.DictReader(io.StringIO(out.getvalue().decode()))
     assert (row["operation"], row["crc32q"]) == ("EPSG:1133", "")
     read = read_content(tmp_path, out.getvalue())

@@ -54,11 +54,13 @@ SAVED = {
     "cr": CLEAN.replace("\n", "\r").rstrip(),
     "decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
     "title": "Obstacles, 2024; draft\n,,,\n\n" + CLEAN,
+    "title in capitals": "SURVEY OF OBSTACLES " * 6 + "2024\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n  \n"),
     "headings": CLEAN.replace("ident,name,latitude,longitude", "ID,NAME,Lat. (WGS 84),LONG"),
     "blanks": CLEAN.replace(",", " ,\u00a0"),
     "quotes": "".join(f'"{line}"\n' for line in CLEAN.replace(",", '", "').splitlines()),
     "trailing separator": CLEAN.replace("25\n", "25,\n"),
+    "row of units": CLEAN.replace("_m,survey_date", ",survey_date\n,,deg,deg,[m],"),
     "joined files": CLEAN.replace("2E5", CLEAN.splitlines()[0] + "\n# part 2\n2E5"),
     "dates": CLEAN.replace("2024-03-25", "03/25/2024", 1).replace("2024-03-25", "25 MAR 2024"),
     "workbook": workbook([["Read me"]], ROWS, []),
@@ -68,7 +70,7 @@ SAVED = {
 @pytest.mark.parametrize("saved", SAVED)
 def test_the_same_points_as_a_clean_file(tmp_path, saved):
     read = read_content(tmp_path, SAVED[saved])
-    assert read.findings == []
+    assert [finding.rule for finding in read.findings] == ["encoding"] * (saved == "code page")
     assert read.records == read_content(tmp_path, CLEAN).records
     assert read.points.loc[1, ["ident", "name", "latitude_uas"]].tolist() == [
         "2E5",
@@ -142,9 +144,10 @@ def test_a_spreadsheets_error_is_not_an_empty_cell(tmp_path):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("A,x,47,5,8.5,", "6 cells under 5"),
-        ("A,x,47.5,120", "4 cells under 5"),
+        ("A,x,47,5,8.5,", "5 cells and has 6"),
+        ("A,x,47.5,120", "5 cells and has 4"),
         ('A,"x,47.5,8.5,1', "not closed"),
+        ("Total,,47.5,8.5,1", "seems to be a total"),
     ],
 )
 def test_a_broken_row_spoils_only_itself(tmp_path, row, cause):
@@ -152,7 +155,7 @@ def test_a_broken_row_spoils_only_itself(tmp_path, row, cause):
     [error] = read.errors
     assert (error.rule, error.line, *error.rows) == ("row-shape", 2, 0)
     assert cause in error.message
-    assert read.points["ident"].tolist() == ["A", "B"]
+    assert read.points["ident"].tolist() == [row.partition(",")[0], "B"]
     assert read.points["source_text"][0] == row
 
 

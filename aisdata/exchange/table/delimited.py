@@ -44,11 +44,11 @@ def delimited_table(blocks: Iterator[bytes], planner: Planner) -> Table:
         list(islice(_rows(texts, separator, last=True), SAMPLE_ROWS)) for separator in _SEPARATORS
     ]
     cells = [[row.cells for row in sample] for sample in samples]
-    number, above, layout = find_headings(cells, planner)
+    number, titles, above, layout = find_headings(cells, planner)
     skipped = samples[number][above - 1].end if above else 0
     rest = first[sum(len(line) + 1 for line in lines[:skipped]) :]
     frames = _frames(chain([rest], blocks), _SEPARATORS[number], len(layout.headings), skipped + 1)
-    return Table(layout, titles_of(cells[number][: max(above - 1, 0)]), frames)
+    return Table(layout, titles_of(cells[number][:titles]), frames)
 
 
 def _frames(

@@ -30,6 +30,7 @@ from aisdata.model.texts import (
 )
 from aisdata.model.vocabulary import Severity
 
+_TOTAL = r"(?:(?:[Gg]rand |[Ss]ub-?)?[Tt]otals?|[Ss]um|Summe|Gesamt):?"
 _MARKS = {
     "point": DecimalMark.POINT,
     ".": DecimalMark.POINT,
@@ -197,6 +198,11 @@ def _is_uneven(rows: pd.DataFrame, layout: Layout) -> pd.Series:
 def _points(sheet: Sheet, layout: Layout, account: Account, first: pd.Series) -> pd.DataFrame:
     points = read_points(sheet)
     _check_shape(sheet, layout)
+    if "crc32q" not in sheet.point.fields:
+        # TOTAL, in capitals, could be a waypoint.
+        totals = matching(text_array(points["ident"]), _TOTAL, first=b"GgSsTt")
+        message = "The row seems to be a total, and no point; remove it, or rename the point"
+        sheet.report_all("row-shape", totals, message)
     if layout.profile.crc:
         points["origin_crc"] = check_senders_crcs(sheet, layout, layout.profile.crc, account, first)
     if "crc32q" in sheet.point.fields:
@@ -214,10 +220,9 @@ def _check_shape(sheet: Sheet, layout: Layout) -> None:
     if (broken := uneven | faulty).any():
         labels = set(sheet.index[broken])
         sheet.findings = [f for f in sheet.findings if f.count > 1 or f.rows[0] not in labels]
-        counts = "has " + rows["cells"][broken].astype("str")
+        counts = f"should have {width} cells and has " + rows["cells"][broken].astype("str")
         advice = (
-            f" cells under {width} headings; add any missing separator, and put quotation marks "
-            "around a value that holds one"
+            "; add any missing separator, and put quotation marks around a value that holds one"
         )
         messages = "The row " + rows["fault"][broken].where(faulty[broken], counts + advice)
         sheet.report("row-shape", messages, values=rows["source_text"].str.slice(0, 200))

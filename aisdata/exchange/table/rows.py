@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from aisdata.exchange import limits
-from aisdata.exchange.table.headings import meaning_of
+from aisdata.exchange.table.headings import heading_unit, meaning_of
 from aisdata.exchange.table.layout import Layout, Planner
 from aisdata.model.errors import InputError
+from aisdata.model.length import UNIT_NAMES
 
 SAMPLE_ROWS = 200
 TITLE_ROWS = 50
+_OTHER_UNITS = ("", "-", "°", "deg", "degrees", "dd", "dms", "%", "mhz", "khz")
 
 Sample = Sequence[Sequence[str]]
 
@@ -59,15 +61,16 @@ def row_texts(rows: Sample) -> list[str]:
     return texts
 
 
-def find_headings(samples: Sequence[Sample], planner: Planner) -> tuple[int, int, Layout]:
+def find_headings(samples: Sequence[Sample], planner: Planner) -> tuple[int, int, int, Layout]:
     """Of several ways to split a table's start, the one with a heading row.
 
-    Gives that sample's number, the number of its rows before the data, and the layout.
+    Gives that sample's number, how many of its rows stand before the headings and before the
+    data, and the layout.
     """
     if planner.profile and (headings := planner.profile.headings):
         fits = [sum(len(row) == len(headings) for row in sample) for sample in samples]
         number = fits.index(max(fits))
-        return number, 0, planner.layout(headings, samples[number])
+        return number, 0, 0, planner.layout(headings, samples[number])
     failures = []
     for place in range(TITLE_ROWS):
         rows = [(sample[place], n) for n, sample in enumerate(samples) if place < len(sample)]
@@ -78,8 +81,11 @@ def find_headings(samples: Sequence[Sample], planner: Planner) -> tuple[int, int
                     "remove those that are not needed"
                 )
             below = samples[number][place + 1 :]
+            units = below[0] if below and _is_row_of_units(below[0]) else []
+            below = below[bool(units) :]
             try:
-                return number, place + 1, planner.layout(_widened(row, below), below)
+                headings = _widened(_with_units(row, units), below)
+                return number, place, place + 1 + bool(units), planner.layout(headings, below)
             except InputError as error:
                 known = sum(meaning_of(cell) is not None for cell in row)
                 failures.append(((known, sum(map(bool, row)), -place), error))
@@ -90,6 +96,22 @@ def find_headings(samples: Sequence[Sample], planner: Planner) -> tuple[int, int
 
 def titles_of(rows: Sample) -> list[str]:
     return [title for row in rows if (title := " ".join(" ".join(row).split()))]
+
+
+def _is_row_of_units(row: Sequence[str]) -> bool:
+    cells = [cell.strip("()[] ").lower() for cell in row]
+    lengths = [cell for cell in cells if cell in UNIT_NAMES]
+    return bool(lengths) and all(cell in UNIT_NAMES or cell in _OTHER_UNITS for cell in cells)
+
+
+def _with_units(headings: Sequence[str], units: Sequence[str]) -> list[str]:
+    """A unit of length below a heading joins it, unless the heading already names it."""
+    joined = list(headings)
+    for place, cell in enumerate(units[: len(headings)]):
+        unit = UNIT_NAMES.get(cell.strip("()[] ").lower())
+        if unit and unit != heading_unit(headings[place]):
+            joined[place] += f" ({unit})"
+    return joined
 
 
 def _widened(headings: Sequence[str], below: Sample) -> list[str]:

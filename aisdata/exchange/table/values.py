@@ -115,7 +115,7 @@ def _uuid(text: str) -> str:
         raise InputError(f"{text!r} is not a UUID; correct it, or leave it empty") from None
 
 
-def _crs(text: str) -> str:
+def crs_named(text: str) -> str:
     if heading_key(text) in ("wgs84", "wge", "wgs1984"):
         return "EPSG:4326"
     code = re.fullmatch(r"(?:EPSG[: ]*)?([0-9]{4,6})", text, re.IGNORECASE)
@@ -128,5 +128,5 @@ _PARSERS: dict[str, tuple[Callable[[str], object], str]] = {
     "origination": (lambda text: str(Origination.parse(text)), "str"),
     "withdrawn": (_flag, "bool"),
     "uuid": (_uuid, "str"),
-    "crs": (_crs, "str"),
+    "crs": (crs_named, "str"),
 }

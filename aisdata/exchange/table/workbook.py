@@ -85,9 +85,9 @@ def cell_text(value: Any) -> str:
 def _table(rows: Rows, planner: Planner) -> Table:
     sample = list(islice(rows, SAMPLE_ROWS))
     cells = [row for _, row in sample]
-    _, above, layout = find_headings([cells], planner)
+    _, titles, above, layout = find_headings([cells], planner)
     frames = _frames(chain(sample[above:], rows), len(layout.headings))
-    return Table(layout, titles_of(cells[: max(above - 1, 0)]), frames)
+    return Table(layout, titles_of(cells[:titles]), frames)
 
 
 def _rows(sheet: CalamineSheet, failed: dict[int, dict[int, str]]) -> Rows:

@@ -24,9 +24,9 @@ _SHEET_ROWS = 1_048_576
 
 
 def write_native_csv(
-    points: PointSet | Iterable[pd.DataFrame], out: BinaryIO, extra: Sequence[str] = ()
+    points: PointSet | Iterable[pd.DataFrame], out: BinaryIO, extra: Sequence[str] = ("operation",)
 ) -> None:
-    """UTF-8 with LF line ends. `extra` names more columns of the points, such as `operation`.
+    """UTF-8 with LF line ends. `extra` names the columns of the points that come last.
 
     `crc32q` is left empty unless the points have that column.
     """
