@@ -1,9 +1,12 @@
 """Headings, units, positions given twice, profiles and senders' CRCs."""
 
+from pathlib import Path
+
 import pytest
 
 from aisdata.exchange.table.headings import meaning_of
 from aisdata.exchange.table.profile import matching_profile, shipped_profiles
+from aisdata.model.crc import crc32q
 from aisdata.model.errors import InputError
 from tests.exchange.tables import read_content
 
@@ -244,3 +247,14 @@ def test_a_senders_crc_with_separators(read):
     crc = "[crc]\nheading='c'\nalgorithm='crc-32'\nfields=['id','name']\nseparator='5'"
     table = read("id,name,lat,lon,c", "1234,6789,1,2,CBF43926", profile=crc)
     assert table.points["origin_crc"][0] == "ident,name"
+
+
+def test_the_profile_in_the_docs(read):
+    page = (Path(__file__).parents[2] / "docs/formats/tables.md").read_text(encoding="utf-8")
+    crc = crc32q("422220.1,-2741,100")
+    table = read(
+        f"M1,422220.1,-2741,100,A,{crc}", profile=page.split("```")[1].removeprefix("toml")
+    )
+    assert (table.findings, table.account.record_crc_match) == ([], 1)
+    values = table.points.loc[0, ["longitude_uas", "elevation_um", "accuracy_um"]].tolist()
+    assert values == [-1_661_000_000, 30_480_000, 500_000]
