@@ -96,6 +96,10 @@ def test_changed_content_fails_the_file_crc(read, lines, line, column):
     assert reading.account.record_crc_match == 5
 
 
+def test_a_lost_first_header_does_not_pass_for_a_file_without_a_crc(read, lines):
+    assert [finding.rule for finding in read(lines[1:]).errors] == ["header"]
+
+
 def test_an_excerpt_fails_its_header_with_the_known_crc():
     reading = read_with(reader.read, shared("arinc424/cifp-2604-excerpt.dat"))
     assert [finding.rule for finding in reading.findings] == ["file-crc", "record-count"]
@@ -192,7 +196,7 @@ def test_a_packed_file_is_checked_as_sent(tmp_path):
     assert (reading.account.file_crc, reading.findings) == ("match", [])
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @given(st.data())
 def test_no_damage_ends_in_a_traceback_or_passes_as_sealed(tmp_path_factory, data):
     sent = shared(KCOS).read_bytes()

@@ -163,6 +163,16 @@ def test_types_that_the_faa_does_not_use_round_trip(name, path, tmp_path):
     assert [line[:123] for line in records(path)] == [line[:123] for line in lines]
 
 
+def test_a_kept_continuation_does_not_displace_a_position(path):
+    mls = {"ident": "MXYZ", "aerodrome": "EDXX"}
+    points = points_of(
+        mls | {"kind": "mls-azimuth", "arinc_continuation_2": "2J"},
+        mls | {"kind": "mls-back-azimuth"},
+    )
+    assert exported(points, path).rows == [0, 1]
+    assert records(path)[1][21:41] == "2A         N47300000"
+
+
 def test_points_from_a_table_export_in_the_formats_units(path):
     at = {"aerodrome": "EDXX", "region": "ED"}
     written = exported(

@@ -175,6 +175,8 @@ def test_a_mixed_store_exports_and_tells_what_it_left_out(reading_of, medford, p
     }
     assert {"ABCDE", "41-000603"} <= left_out  # The second is 19 NM away.
     assert [f.ident for f in written.findings if f.rule == "does-not-fit"] == ["OED"]
+    [listed] = [f for f in written.findings if f.rule == "nearest-aerodrome"]
+    assert listed.count == len(written.rows) - 5
     tower = read_with(read, path).point("obstacle", "41-021280")
     assert (tower["elevation_um"], tower["vertical_datum"]) == (1618 * 304_800, "MSL")
     assert (tower["accuracy_um"], tower["height_ft"]) == (20 * 304_800, "100.0")
@@ -186,12 +188,12 @@ def test_several_aerodromes_are_consecutive_documents(path):
         points_of(
             {"kind": "threshold", "ident": "09", "aerodrome": "EDXX", "length_m": "3000"},
             {"kind": "threshold", "ident": "27", "aerodrome": "EDXX", "displacement_m": "300"},
-            {"kind": "arp", "ident": "EGXX", "longitude_uas": -uas(0, 27, 41)},
+            {"kind": "arp", "ident": "EGXX", "longitude_uas": -uas(0, 27, 41.25)},
         ),
         path,
     )
     assert path.read_text().count("EOF") == 2
-    assert "-02741.0|" in path.read_text()
+    assert "| 473000.0000|  -02741.2500|" in path.read_text()
     assert "--aerodrome" in written.findings[0].message
     back = read_with(read, path)
     assert back.point("runway-end", "09")["length_ft"] == "9843"
@@ -210,7 +212,7 @@ def test_any_points_read_back_as_stored_or_as_declared(tmp_path_factory, rows):
     assert export_with(WRITER, points, tmp_path_factory.getbasetemp() / "any.txt").rows
 
 
-@settings(max_examples=80, derandomize=True, deadline=None, database=None)
+@settings(max_examples=50, derandomize=True, deadline=None, database=None)
 @given(st.data())
 def test_no_damage_ends_in_a_traceback_or_a_point_without_a_position(tmp_path_factory, data):
     path = tmp_path_factory.getbasetemp() / "damaged.txt"

@@ -12,6 +12,7 @@ from aisdata.exchange.arinc424.cells import (
     WIDTH,
     Cells,
     Integers,
+    among,
     blanks,
     cells_of,
     filled,
@@ -139,9 +140,11 @@ class Encoder:
             cells = blanks(self._count, WIDTH)
             self._write(Field(name, at, DATA_WIDTH, FORMS["positional"]), places, cells)
             if number == "2" and layout.applications:
-                known = filled(self._cells[:, WIDTH:]) & ~filled(cells)
+                # Stored values come before a kept text, which is then reported as not held.
+                known = filled(self._cells[:, WIDTH:])
                 cells[known] = self._cells[known, WIDTH:]
-                cells[known & (cells[:, at + 1] == BLANK), at + 1] = ord(layout.applications[0])
+                untyped = known & ~among(cells[:, at + 1], layout.applications)
+                cells[untyped, at + 1] = ord(layout.applications[0])
             rows = np.flatnonzero(filled(cells))
             cells[:, :at], cells[:, at] = self._cells[:, :at], ord(number)
             found.append((rows, cells[rows]))

@@ -36,14 +36,15 @@ def _date_text(day: date) -> str:
 
 def check_header(headers: list[str], crc: str, as_sent: bool, account: Account) -> None:
     """Compare the header with the records counted, and with the CRC of the lines in CR LF."""
-    if not headers or not headers[0].startswith("HDR01"):
+    if not headers:
         return
-    _check_crc(headers[0][CRC_SPAN].strip(), crc, as_sent, account)
+    if headers[0].startswith("HDR01"):
+        _check_crc(headers[0][CRC_SPAN].strip(), crc, as_sent, account)
     first = _FIRST.match(headers[0])
     if first is None:
         message = (
-            "HDR01 does not give the record length 0132 and a record count in columns 25-35; "
-            "ask the sender for an undamaged file"
+            "the first header is no HDR01 with the record length 0132 and a record count in "
+            "columns 25-35; ask the sender for an undamaged file"
         )
         account.findings.append(Finding("header", Severity.ERROR, message, 1))
         return

@@ -19,7 +19,7 @@ from aisdata.exchange.uddf.layouts import (
 from aisdata.exchange.uddf.profile import PROFILE_ATTRIBUTE, profile_rows, profile_text
 from aisdata.geodesy.geodesic import inverse
 from aisdata.model.points import RUNWAY_KINDS, runway_ident
-from aisdata.model.units import UAS_PER_DEGREE, UM_PER_FOOT, UM_PER_METRE
+from aisdata.model.units import UAS_PER_DEGREE, UAS_PER_SECOND, UM_PER_FOOT, UM_PER_METRE
 from aisdata.model.vocabulary import Kind
 
 _VERSION = "1.05"
@@ -142,9 +142,10 @@ class Document:
         given = {"datum": "WGS84", "vertical_datum": self._datum_text(), "ident": self._aerodrome}
         if "uddf_version" not in arp:
             given["uddf_version"] = _VERSION
-        return [
-            self._line(layout, arp, **given) for layout in (_FIRST_LINES[charted], *AIRPORT_LINES)
-        ]
+        layouts = [_FIRST_LINES[charted], *AIRPORT_LINES]
+        if all(arp.get(name, 0) % (UAS_PER_SECOND // 10) == 0 for name in _POSITION):
+            layouts[-1] = "coarse_arp"
+        return [self._line(layout, arp, **given) for layout in layouts]
 
     def _runway(self, end: Values, threshold: Values) -> list[str]:
         displacement = self._displacement(end, threshold)

@@ -12,12 +12,11 @@ from aisdata.model.coordinates import Angle, parse_angle
 from aisdata.model.errors import InputError
 from aisdata.model.length import parse_length, plain_number
 from aisdata.model.points import runway_ident
-from aisdata.model.units import UAS_PER_SECOND, UM_PER_FOOT, decimal_text, nearest
+from aisdata.model.units import UM_PER_FOOT, decimal_text, nearest
 
 _PACKED = re.compile(r"[-+]?[0-9]{5,7}(?:\.[0-9]*)?")
 _AZIMUTH = re.compile(r"([0-9]{1,3})([0-5][0-9])([0-5][0-9]|60)")
 _BEARING_DECIMALS = 5  # The fewest that give a second back.
-_FINE_DECIMALS = 4
 _TURN_SECONDS = 360 * 3600
 
 
@@ -84,8 +83,6 @@ def text_of(field: Field, value: Any, factor: Fraction = Fraction(1)) -> str | N
 
 
 def _angle_text(field: Field, angle_uas: int) -> str:
-    """With the field's own decimals if they lose nothing, and else with four."""
-    exact = angle_uas % (UAS_PER_SECOND // 10**field.decimals) == 0
-    parts = sexagesimal(angle_uas, Axis(field.form), field.decimals if exact else _FINE_DECIMALS)
+    parts = sexagesimal(angle_uas, Axis(field.form), field.decimals)
     sign = "-" if parts.hemisphere in "SW" else ""
     return f"{sign}{int(parts.degrees)}{parts.minutes}{parts.seconds}"

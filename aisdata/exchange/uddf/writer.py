@@ -70,6 +70,8 @@ def _at_aerodromes(points: pd.DataFrame, report: Report) -> pd.DataFrame:
         reach_m = _REACH_NM * UM_PER_NAUTICAL_MILE / UM_PER_METRE
         nearest = KDTree(places_m(is_arp)).query(places_m(free), distance_upper_bound=reach_m)[1]
         at[free] = np.array([*at[is_arp], ""], dtype=object)[nearest]
+        message = f"it has no aerodrome, and is listed under the nearest ARP within {_REACH_NM} NM"
+        report.warn(points.index[free & (at != "")], "nearest-aerodrome", message)
     reason = (
         f"it belongs to no aerodrome, and is no navaid or obstacle within {_REACH_NM} NM of an ARP"
     )
