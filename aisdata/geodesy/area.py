@@ -1,6 +1,7 @@
 """Where an operation or a grid may be used."""
 
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -69,8 +70,7 @@ class Area:
             f"{_degrees(self.south_deg, 'NS')} to {_degrees(self.north_deg, 'NS')}, "
             f"{_degrees(self.west_deg, 'EW')} to {_degrees(self.east_deg, 'EW')}"
         )
-        name = self.name if len(self.name) <= 70 else self.name[:67].rstrip() + "..."
-        return f"{name}: {box}" if name else box
+        return f"{shorten(self.name, 60, placeholder=' …')}: {box}" if self.name else box
 
 
 WORLD = Area(-180, -90, 180, 90, "World")

@@ -67,6 +67,8 @@ class Converter:
         notes = [*self._notes]
         for route in self._routes.values():
             notes += route.assumptions
+        if self._untouched and (frame := self.options.target_frame):
+            notes.append(f"Points on WGS 84 with no stated realisation stand for {frame} as they are.")
         if self.options.operation and not any(each.operations for each in self._routes.values()):
             notes.append(f"No point needed the operation {self.options.operation}.")
         return list(dict.fromkeys(notes + self._heights.assumptions))
@@ -117,7 +119,8 @@ class Converter:
         self.options = options
         self._heights = Heights(options)
         self._timed = any((options.plate, options.velocity, options.epoch and options.target_epoch))
-        if self._timed or (options.crs and options.crs.upper() not in _PLAIN_WGS84):
+        other_crs = (options.crs or WGS84_CRS).upper() not in _PLAIN_WGS84
+        if self._timed or other_crs or options.target_frame:
             from aisdata.geodesy.planning import check_options
 
             check_options(options)

@@ -59,6 +59,11 @@ class Candidate:
         accuracy_m = math.inf if math.isnan(self.accuracy_m) else self.accuracy_m
         return offshore, accuracy_m, self.area.size_deg2
 
+    @property
+    def is_time_dependent(self) -> bool:
+        values = self.values
+        return pipeline.is_time_dependent(values.get("pipeline") or values.get("proj_pipeline", ""))
+
     def build(self) -> Operation:
         if self.missing_grids:
             raise InputError(

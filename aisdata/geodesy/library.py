@@ -20,7 +20,7 @@ def named_operation(name: str, folder: Path | None = None) -> Operation:
         return read_operation(Path(name))
     files, key = _files(folder), name.casefold()
     if key in files:
-        return read_operation(files[key])
+        return read_operation(files[key], files[key].stem)
     if key in _shipped():
         return Operation({"name": key} | _shipped()[key], key)
     near = difflib.get_close_matches(key, [*_shipped(), *files])
@@ -34,16 +34,16 @@ def named_operations(folder: Path | None = None) -> list[Operation]:
     return [named_operation(name, folder) for name in (*_files(folder), *_shipped())]
 
 
-def read_operation(path: Path) -> Operation:
+def read_operation(path: Path, name: str = "") -> Operation:
+    """Named by `name`, else by the file's own key, else by the file."""
     try:
         values = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise InputError(f"cannot read the operation {path}: {error.strerror}") from None
     except ValueError as error:
         raise InputError(f"{path} is not a TOML file in UTF-8: {error}") from None
-    values = {"name": path.stem} | values
-    name = str(values["name"]).casefold()
-    if name in _shipped() or name.startswith("epsg:"):
+    values["name"] = name = name or str(values.get("name", path.stem))
+    if name.casefold() in _shipped() or name.upper().startswith("EPSG:"):
         raise InputError(f"{path}: the name {name} belongs to a published operation; rename it")
     if values.get("accuracy_m") == 0:
         del values["accuracy_m"]  # unknown, never perfect

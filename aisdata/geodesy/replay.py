@@ -1,7 +1,7 @@
 """The options of a conversion as JSON, and back."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,11 @@ _SET_BY_THE_OFFICE = {"target_frame", "target_epoch", "operations_dir"}
 
 
 def options_json(options: ConversionOptions) -> dict[str, Any]:
-    """Those that were given."""
+    """Those that were given, without what a subclass adds."""
+    values = {field.name: getattr(options, field.name) for field in fields(ConversionOptions)}
     return {
         name: str(value.resolve()) if isinstance(value, Path) else value
-        for name, value in asdict(options).items()
+        for name, value in values.items()
         if value is not None and value is not False
     }
 

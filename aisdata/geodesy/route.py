@@ -18,7 +18,6 @@ from aisdata.geodesy.system import System
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.vocabulary import Severity
 
-_GRID_MARGIN_DEG = 3.5  # countries carry one zone well into the next
 _NEAR_THE_GROUND_M = 20_000
 
 
@@ -172,8 +171,8 @@ class Route:
         outcome.problems.append(Problem(failed, "conversion-failed", Severity.ERROR, message))
         if not operation.method.carries_height:
             message = (
-                f"has an ellipsoidal height that {operation.name}, a horizontal operation, cannot "
-                "take to WGS 84; it is left unknown. Use a Helmert operation to keep it"
+                f"loses its ellipsoidal height, as the operation {operation.name} is horizontal "
+                "only; give an elevation, or use a Helmert operation"
             )
             outcome.problems.append(
                 Problem(high, "height-not-converted", Severity.WARNING, message)
@@ -183,8 +182,8 @@ class Route:
             self._notes[note] = None
 
     def _in_grid_area(self, latitude_deg: Floats, longitude_deg: Floats) -> Mask:
-        if self.system and self.system.is_grid and not self._plane:
-            return self.system.area.holds(latitude_deg, longitude_deg, _GRID_MARGIN_DEG)
+        if self.system and not self._plane:
+            return self.system.serves(latitude_deg, longitude_deg)
         return np.isfinite(latitude_deg)
 
     def _places_regardless(self, latitude_deg: Floats, longitude_deg: Floats) -> Any:

@@ -12,7 +12,7 @@ from pyproj import CRS, Transformer, network
 from pyproj.exceptions import CRSError, ProjError
 
 from aisdata.geodesy.area import Area
-from aisdata.geodesy.arrays import Floats, floats, wrapped_deg
+from aisdata.geodesy.arrays import Floats, Mask, floats, wrapped_deg
 from aisdata.geodesy.ellipsoid import Ellipsoid
 from aisdata.model.errors import InputError
 
@@ -23,6 +23,7 @@ _ZONED = re.compile(r"gk([36]):(.+)", re.IGNORECASE)
 _IGS = re.compile(r"IG[Sb](97|00|05|08|14|20)")
 _DEFINITION = re.compile(r"[:=\[{]|^\d+$")
 _ELLIPSOID_GIVEN = re.compile(r"\b(datum|ellps|a|R|init)=")
+_GRID_MARGIN_DEG = 3.5  # countries carry one zone well into the next
 _ZONE_PREFIX_M = 1_000_000
 _ROUND_TRIP = 0.5  # grid units; a projection that does not come back has wrapped around
 
@@ -116,6 +117,12 @@ class System:
 
     def same_datum(self, other: "System") -> bool:
         return self.datum == other.datum and self.ellipsoid.same_as(other.ellipsoid)
+
+    def serves(self, latitude_deg: Floats, longitude_deg: Floats) -> Mask:
+        """Whether a place is in reach of the grid. A datum's reach is that of its operation."""
+        if self.is_grid:
+            return self.area.holds(latitude_deg, longitude_deg, _GRID_MARGIN_DEG)
+        return np.isfinite(latitude_deg)
 
     def from_angles(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
         """Degrees from Greenwich, of angles in the system's own unit. NaN if out of range."""

@@ -58,11 +58,14 @@ class Fit:
         self.outlier, self.findings = "", self._warnings()
         self._test_for_outlier()
 
+    @property
+    def ok(self) -> bool:
+        return all(finding.severity is not Severity.ERROR for finding in self.findings)
+
     def definition(self, name: str) -> dict[str, Any]:
         """The values of the operation's file. Refused while a point fails the outlier test."""
-        for finding in self.findings:
-            if finding.severity is Severity.ERROR:
-                raise RefusedError(f"the fit gives no operation: {finding.message}")
+        if not self.ok:
+            raise RefusedError(f"the fit gives no operation: {self.findings[0].message}")
         system = self._points.old_system
         values: dict[str, Any] = {
             "name": name,
@@ -95,6 +98,7 @@ class Fit:
             for row, ident in enumerate(self.idents)
         ]
         return {
+            "ok": self.ok,
             "model": self.options.model,
             "parameters": [
                 each._asdict() | {"deviation": _known(each.deviation, 12)}
@@ -181,7 +185,7 @@ class Fit:
         self.outlier = self.idents[row]
         size_m = self.residuals_m[row, axis] / self.adjustment.redundancy_numbers[row, axis]
         message = (
-            f"{self.outlier} is about {size_m:+.3f} m {AXES[axis]} of where the others put it "
+            f"it is about {size_m:+.3f} m {AXES[axis]} of where the other points put it "
             f"(test {statistics[row, axis]:.1f}, limit {limit:.1f}); correct it, or fit again "
             f"with --exclude {self.outlier}"
         )

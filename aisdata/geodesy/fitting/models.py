@@ -213,8 +213,8 @@ def _old_position(points: CommonPoints) -> tuple[System, Position]:
             "or for a local grid --model similarity or affine"
         )
     position = route.geodetic(points.old_system, points.old)
-    if np.isnan(position[0]).any():
-        ident = points.idents[np.isnan(position[0]).argmax()]
+    if not (served := points.old_system.serves(*position[:2])).all():
+        ident = points.idents[served.argmin()]
         raise InputError(
             f"the old position of {ident} is no place in {points.old_system.label}; "
             "check it and --crs"
