@@ -12,7 +12,7 @@ import pandas as pd
 from aisdata.geodesy import budget, replay
 from aisdata.geodesy.accuracy import MAP_ERROR_M, map_accuracy_m
 from aisdata.geodesy.arrays import Floats, Mask
-from aisdata.geodesy.coordinates import Coordinates
+from aisdata.geodesy.coordinates import OWN_VELOCITY, Coordinates
 from aisdata.geodesy.heights import Heights
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.model.errors import InputError, RefusedError
@@ -68,7 +68,9 @@ class Converter:
         for route in self._routes.values():
             notes += route.assumptions
         if self._untouched and (frame := self.options.target_frame):
-            notes.append(f"Points on WGS 84 with no stated realisation stand for {frame} as they are.")
+            notes.append(
+                f"Points on WGS 84 with no stated realisation stand for {frame} as they are."
+            )
         if self.options.operation and not any(each.operations for each in self._routes.values()):
             notes.append(f"No point needed the operation {self.options.operation}.")
         return list(dict.fromkeys(notes + self._heights.assumptions))
@@ -97,7 +99,7 @@ class Converter:
 
     def convert(self, points: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
         """The same rows on WGS 84. One that cannot be converted has an error and no position."""
-        given = Coordinates.of(points)
+        given = Coordinates.of(points, velocities=self.options.velocity == OWN_VELOCITY)
         table = points.drop(columns=list(UNCONVERTED), errors="ignore")
         placed = given.has_position
         if scale := self.options.map_scale:

@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 
 from aisdata.geodesy.arrays import Floats, Mask
+from aisdata.model.attributes import attribute_numbers, unpack_attributes
 from aisdata.model.points import degrees, metres
+
+OWN_VELOCITY = "own"
+VELOCITY_ATTRIBUTES = tuple(f"velocity_{axis}_mm_per_year" for axis in ("east", "north", "up"))
 
 
 @dataclass(frozen=True)
@@ -20,9 +24,11 @@ class Coordinates:
     easting: Floats
     northing: Floats
     geocentric_m: Floats
+    velocity_mm_per_year: Floats
+    """East, north and up; no columns unless asked for."""
 
     @classmethod
-    def of(cls, points: pd.DataFrame) -> Self:
+    def of(cls, points: pd.DataFrame, *, velocities: bool = False) -> Self:
         def column(name: str) -> Floats:
             if name not in points:
                 return np.full(len(points), np.nan)
@@ -35,6 +41,7 @@ class Coordinates:
             column("easting"),
             column("northing"),
             np.stack([column(f"geocentric_{axis}") for axis in "xyz"], axis=-1),
+            _velocities(points) if velocities else np.empty((len(points), 0)),
         )
 
     @property
@@ -78,3 +85,8 @@ class Coordinates:
         if not np.isnan(self.latitude[row] + self.longitude[row]):
             return f"latitude {self.latitude[row]:.9g}, longitude {self.longitude[row]:.10g}"
         return "X {:.12g}, Y {:.12g}, Z {:.12g}".format(*self.geocentric_m[row])
+
+
+def _velocities(points: pd.DataFrame) -> Floats:
+    attributes = unpack_attributes(points["attributes"])
+    return np.stack([attribute_numbers(attributes, name) for name in VELOCITY_ATTRIBUTES], axis=-1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from aisdata.geodesy import epsg, pipeline
 from aisdata.geodesy.arrays import Floats
+from aisdata.geodesy.coordinates import OWN_VELOCITY
 from aisdata.geodesy.ellipsoid import WGS84, geocentric_offset_m
 from aisdata.geodesy.methods import Position
 from aisdata.geodesy.options import ConversionOptions
@@ -81,12 +82,15 @@ class Motion:
             raise InputError(f"{frame.label} moves with its plate already; leave --plate out")
         self._years = options.target_epoch - options.epoch
         self._rotation = _plate_rad_per_year(options.plate) if options.plate else np.zeros(3)
-        self._velocity = _velocity_m_per_year(options.velocity or "0,0,0")
+        own = options.velocity == OWN_VELOCITY
+        self._velocity = None if own else _velocity_mm_per_year(options.velocity or "0,0,0")
         rate = PLATE_ERROR_M_PER_YEAR if options.plate else VELOCITY_ERROR_M_PER_YEAR
         self.accuracy_m = abs(self._years) * rate
         means = (
             f"plate {options.plate.upper()} of the ITRF2020 model"
             if options.plate
+            else "velocity in its own row"
+            if own
             else f"velocity {options.velocity} mm a year"
         )
         self.name = f"epoch {options.epoch} to {options.target_epoch}"
@@ -95,10 +99,20 @@ class Motion:
             f"which adds {self.accuracy_m:.3f} m to the error."
         )
 
-    def move(self, latitude_deg: Floats, longitude_deg: Floats, height_m: Floats) -> Position:
+    def move(
+        self,
+        latitude_deg: Floats,
+        longitude_deg: Floats,
+        height_m: Floats,
+        own: Floats | None = None,
+    ) -> Position:
+        """`own` has each point's velocity. One that is missing or impossible gives NaN."""
+        stated = np.asarray(own if self._velocity is None else self._velocity)
+        possible = np.linalg.norm(stated, axis=-1, keepdims=True) <= _FASTEST_MM_PER_YEAR
+        north_east_up = np.where(possible, stated, np.nan)[..., [1, 0, 2]] / 1000
         geocentric_m = WGS84.geocentric_m(latitude_deg, longitude_deg, height_m)
         velocity = np.cross(self._rotation, geocentric_m) + geocentric_offset_m(
-            latitude_deg, longitude_deg, self._velocity
+            latitude_deg, longitude_deg, north_east_up
         )
         return WGS84.geodetic(geocentric_m + velocity * self._years)
 
@@ -112,8 +126,7 @@ def _plate_rad_per_year(plate: str) -> Floats:
     return np.asarray(np.radians(plates[plate.upper()]) / 3600)
 
 
-def _velocity_m_per_year(text: str) -> Floats:
-    """North, east and up."""
+def _velocity_mm_per_year(text: str) -> Floats:
     try:
         east, north, up = map(float, text.split(","))
     except ValueError:
@@ -122,4 +135,4 @@ def _velocity_m_per_year(text: str) -> Floats:
         raise InputError(
             f"--velocity is {text!r}; give east, north and up in mm a year, such as 19.5,15.8,0.4"
         )
-    return np.array([north / 1000, east / 1000, up / 1000])
+    return np.array([east, north, up])

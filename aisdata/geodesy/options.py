@@ -35,7 +35,8 @@ class ConversionOptions:
     target_epoch: float | None = option("The epoch to move the points to.", "YEAR")
     plate: str | None = option("Move points to the target epoch with this plate: EURA.", "PLATE")
     velocity: str | None = option(
-        "Move points to the target epoch at this station velocity, in mm a year.", "EAST,NORTH,UP"
+        "Move points to the target epoch at this velocity in mm a year; or 'own' for each row's.",
+        "EAST,NORTH,UP",
     )
     geoid: Path | None = option("A geoid grid (GTX or GeoTIFF) to use in place of EGM96.", "FILE")
     height_offset: str | None = option(

@@ -9,7 +9,7 @@ import numpy as np
 from aisdata.geodesy import frames, selection
 from aisdata.geodesy.accuracy import combined
 from aisdata.geodesy.arrays import Floats, Mask
-from aisdata.geodesy.coordinates import Coordinates
+from aisdata.geodesy.coordinates import VELOCITY_ATTRIBUTES, Coordinates
 from aisdata.geodesy.methods import Position
 from aisdata.geodesy.operation import Operation
 from aisdata.geodesy.options import ConversionOptions
@@ -125,7 +125,7 @@ class Route:
         outcome = Outcome(count, problems)
         for place, operation in enumerate(self.operations or [None]):
             if (rows := places == place).any():
-                self._apply(operation, rows, (latitude, longitude, height), outcome)
+                self._apply(operation, rows, (latitude, longitude, height), given, outcome)
         outcome.accuracy_m[outside] = outcome.vertical_accuracy_m[outside] = np.nan
         self._points += count
         return outcome
@@ -138,7 +138,12 @@ class Route:
         return geodetic(self.system, given)
 
     def _apply(
-        self, operation: Operation | None, rows: Mask, source: Position, outcome: Outcome
+        self,
+        operation: Operation | None,
+        rows: Mask,
+        source: Position,
+        given: Coordinates,
+        outcome: Outcome,
     ) -> None:
         latitude, longitude, stated_m = (values[rows] for values in source)
         # A kilometre of unknown height moves the horizontal result by a few centimetres.
@@ -150,10 +155,11 @@ class Route:
             )
             errors_m = np.array([operation.accuracy_m, operation.vertical_accuracy_m])
             names.append(operation.name)
-        carried = ~np.isnan(stated_m + height)
+        carried, failed = ~np.isnan(stated_m + height), rows.copy()
+        failed[rows] = np.isnan(latitude)
         if self._motion:
             latitude, longitude, height = self._motion.move(
-                latitude, longitude, np.nan_to_num(height)
+                latitude, longitude, np.nan_to_num(height), given.velocity_mm_per_year[rows]
             )
             errors_m = combined(errors_m, self._motion.accuracy_m)
             names.append(self._motion.name)
@@ -163,8 +169,11 @@ class Route:
         done = rows & np.isfinite(outcome.latitude_deg)
         projection = [f"inverse projection of {self._label}"] if self._is_grid else []
         outcome.operations.append((done, ", ".join(names or projection)))
+        if (unmoved := rows & ~done & ~failed).any():
+            message = f"has no usable velocity; give {', '.join(VELOCITY_ATTRIBUTES)}"
+            outcome.problems.append(Problem(unmoved, "conversion-failed", Severity.ERROR, message))
         if operation:
-            self._report(operation, rows & ~done, done & ~np.isnan(source[2]), outcome)
+            self._report(operation, failed, done & ~np.isnan(source[2]), outcome)
 
     def _report(self, operation: Operation, failed: Mask, high: Mask, outcome: Outcome) -> None:
         message = f"cannot be converted by {operation.name}: {operation.method.limit}"

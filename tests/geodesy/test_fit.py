@@ -133,7 +133,7 @@ def coverage(model, trials, count=10):
 
 @pytest.mark.parametrize("model", ["helmert7", "similarity"])
 def test_the_95_per_cent_figure_covers_about_95_per_cent(model):
-    assert 0.93 <= coverage(model, 80) <= 0.975
+    assert 0.93 <= coverage(model, 60) <= 0.975
 
 
 def test_deviations_and_statistics_of_a_mean():

@@ -49,7 +49,9 @@ def measure(
     if as_json:
         print_json(values)
     else:
-        print_facts(dict(_fact(*item) for item in asdict(line).items() if math.isfinite(item[1])), "")
+        print_facts(
+            dict(_fact(*item) for item in asdict(line).items() if math.isfinite(item[1])), ""
+        )
 
 
 def _fact(name: str, value: float) -> tuple[str, str]:
