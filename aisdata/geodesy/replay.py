@@ -44,7 +44,7 @@ def recorded_options(record: Mapping[str, Any]) -> ConversionOptions:
 
 
 def read_record(options: ConversionOptions) -> Any:
-    """The record in the `replay` file: alone, or under the key `conversion` of a report."""
+    """The record in the `replay` file: alone, or within the JSON of a conversion or a batch."""
     assert options.replay
     if others := set(options_json(options)) - _SET_BY_THE_OFFICE - {"replay"}:
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in sorted(others))
@@ -55,4 +55,7 @@ def read_record(options: ConversionOptions) -> Any:
         raise InputError(f"cannot read {options.replay}: {error.strerror}") from None
     except ValueError as error:
         raise InputError(f"{options.replay} is not JSON: {error}") from None
-    return report.get("conversion", report) if isinstance(report, dict) else report
+    for key in ("provenance", "conversion"):
+        if isinstance(report, dict):
+            report = report.get(key, report)
+    return report

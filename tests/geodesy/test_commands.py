@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from aisdata.workflow.batch_views import show_batch
 from tests.geodesy.points import apart_m
 from tests.geodesy.test_fit import ZONE_3, old_rows, survey
 from tests.needs import shared
@@ -47,8 +48,8 @@ def test_import_records_the_operation_and_quarantines_a_swap(sqlite_office, file
     receipt = sqlite_office.run("operator1", "import", points, *options).json
     assert (receipt["accepted"], receipt["quarantined"]) == (1, 1)
     assert any("swapped" in finding["message"] for finding in receipt["findings"])
-    shown = sqlite_office.run("operator1", "batch", "show", receipt["batch"], "--json")
-    again = aisdata("convert", points, "--replay", file(shown.out, "batch.json"), "--json").json
+    shown = json.dumps(show_batch(sqlite_office.operator1, receipt["batch"]), default=str)
+    again = aisdata("convert", points, "--replay", file(shown, "batch.json"), "--json").json
     assert [point["operation"] for point in again["converted"]] == ["EPSG:15869"]
 
 
