@@ -189,12 +189,14 @@ def report(total, untouched, outcomes, bystanders):
     print(line("**all gross**", gross).strip())
     sited = gross[gross["group"].isin(WITH_RUNWAYS)]
     print(f"\nGross blunders at aerodromes with runways: {len(sited)} planted, {share(sited)}")
+    large = sited[~sited["blunder"].str.endswith("below 30 m")]
+    print(f"The same without elevations below 30 m: {len(large)} planted, {share(large)}")
     print(f"Gross blunders in all: {len(gross)} planted, {share(gross)}")
     print(f"Other points quarantined with the {len(outcomes)} planted:")
     print(f"  {dict(Counter(bystanders['kind']))}")
     for severity in ("error", "warning"):
         rows = {row for row, _, level in untouched if level == severity}
-        print(f"Untouched points with a(n) {severity}: {len(rows)} of {total}")
+        print(f"Untouched points, {severity}: {len(rows)} of {total}")
     print(f"  {dict(Counter(rule for _, rule, _ in untouched).most_common())}")
 
 

@@ -140,7 +140,7 @@ def _elevation_changed(new: pd.DataFrame, current: pd.DataFrame, context: Contex
             + (point["slip"] or "confirm the change with the originator")
         ),
         "elevation_m",
-        lambda point: f"{point['now_m']:g}",
+        lambda point: f"{point['now_m']:.10g}",
     )
 
 

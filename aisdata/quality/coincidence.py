@@ -93,8 +93,10 @@ def check_coincidence(
     kinds = _KINDS.get_indexer(points["kind"].take(np.concatenate([earlier, later])))
     suspect = _SUSPECT[kinds[: len(earlier)], kinds[len(earlier) :]]
     # An en-route beacon is often listed again under its aerodrome.
-    idents = [points["ident"].take(rows).to_numpy() for rows in (earlier, later)]
-    suspect &= (idents[0] != idents[1]) | ~of_kinds(points[["kind"]].iloc[later], _NAVAIDS)
+    idents = points["ident"].array
+    suspect &= np.asarray(idents[earlier] != idents[later]) | ~of_kinds(
+        points[["kind"]].iloc[later], _NAVAIDS
+    )
     # The parts and vertices of a line or an area meet each other and their masts.
     grouped = _grouped(whole, points.index, np.union1d(earlier[suspect], later[suspect]))
     suspect &= ~grouped[earlier] & ~grouped[later]

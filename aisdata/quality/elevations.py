@@ -25,7 +25,7 @@ ELEVATION_AGAINST_AERODROME = Rule(
     "elevation-against-aerodrome",
     Severity.WARNING,
     "An elevation on the aerodrome is far from the aerodrome's, which is that of the highest point "
-    "of its runways. If all the runway points disagree with it, it is itself reported.",
+    "of its runways. If the runways are all above it or all below, it is reported too.",
     (TOLERANCE, FALL),
     "it is over 30 m out, and a wrong unit or sign explains it",
 )
@@ -78,14 +78,17 @@ def check_elevations(points: pd.DataFrame, context: Context) -> list[Finding]:
         pd.concat([outvoted, surface[surface["wrong"] & ~surface["held"]]]),
         message,
         "elevation_m",
-        lambda point: f"{point['elevation_m']:g}",
+        lambda point: f"{point['elevation_m']:.10g}",
     )
 
 
 def _outvoted(runways: pd.DataFrame, references: pd.DataFrame) -> pd.DataFrame:
-    """The delivered reference points that every runway point disagrees with, against the top."""
-    doubted = runways.groupby("other")["wrong"].transform("all") & (runways["other"] >= 0)
-    tops = runways[doubted].sort_values("elevation_m").drop_duplicates("other", keep="last")
+    """The delivered reference points that the runways' top contradicts and no point backs."""
+    lowest_m = runways.groupby("other")["elevation_m"].transform("min")
+    one_side = (lowest_m > runways["other_m"]) | (runways["elevation_m"] < runways["other_m"])
+    tops = runways.assign(one_side=one_side).sort_values("elevation_m")
+    tops = tops.drop_duplicates("other", keep="last")
+    tops = tops[tops["wrong"] & tops["one_side"] & (tops["other"] >= 0)]
     outvoted = references.loc[tops["other"]].assign(
         other=tops.index, other_m=tops["elevation_m"].to_numpy()
     )

@@ -91,7 +91,7 @@ def _closure(points: pd.DataFrame, context: Context) -> list[Finding]:
             + (point["slip"] or "check all three against the source")
         ),
         "undulation_m",
-        lambda point: f"{point['undulation_m']:g}",
+        lambda point: f"{point['undulation_m']:.10g}",
     )
 
 
@@ -125,7 +125,7 @@ def _geoid(points: pd.DataFrame, context: Context) -> list[Finding]:
 
     apart = np.abs(undulation_m - model_m) > context.value(GEOID)
     return UNDULATION_AGAINST_EGM96.each(
-        judged[apart], message, "undulation_m", lambda point: f"{point['found_m']:g}"
+        judged[apart], message, "undulation_m", lambda point: f"{point['found_m']:.10g}"
     )
 
 
@@ -147,7 +147,7 @@ def _obstacles(points: pd.DataFrame, attributes: Attributes, context: Context) -
         height_slip=height_slips(height_m, top_m - base_m, _SLIP_FIT_M),
     )
     return OBSTACLE_HEIGHT.each(
-        judged[wrong], _obstacle_message, "elevation_m", lambda point: f"{point['top_m']:g}"
+        judged[wrong], _obstacle_message, "elevation_m", lambda point: f"{point['top_m']:.10g}"
     )
 
 

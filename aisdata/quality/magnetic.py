@@ -74,7 +74,7 @@ def check_magnetic(points: pd.DataFrame, attributes: Attributes, context: Contex
             year=context.on.year,
         )
         findings += MAGNETIC_VARIATION.each(
-            judged, _message, field, lambda point: f"{point['stated_deg']:g}"
+            judged, _message, field, lambda point: f"{point['stated_deg']:.10g}"
         )
     return findings
 

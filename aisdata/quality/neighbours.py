@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aisdata.geodesy.arrays import Floats
 from aisdata.geodesy.geodesic import geocentric_m
@@ -28,7 +29,7 @@ def trial_chords_m(north_deg: Floats, east_deg: Floats, targets_m: Floats) -> Fl
     return chord_m(trials_m, targets_m[:, None])
 
 
-def close_pairs(places: Floats, radius_m: float, crowd: int = 8) -> tuple[Positions, Positions]:
+def close_pairs(places: Floats, radius_m: float, crowd: int = 4) -> tuple[Positions, Positions]:
     """The pairs of points within the radius of each other, each once, the earlier point first.
 
     The index is four grids of cubes, each shifted by a quarter of a cube. A close pair can straddle
@@ -37,7 +38,8 @@ def close_pairs(places: Floats, radius_m: float, crowd: int = 8) -> tuple[Positi
     Importing a k-d tree would take longer than this search does on a national file.
     """
     scaled = places / (_GRIDS * radius_m * 1.001)
-    pairs = [np.empty(0, np.intp)]
+    pairs = [np.empty((2, 0), np.intp)]
+    searched: list[NDArray[np.int64]] = []
     for grid in range(_GRIDS):
         cells = np.floor(scaled + grid / _GRIDS).astype(np.int64) @ _MIX
         ordered = np.sort(cells)
@@ -49,7 +51,11 @@ def close_pairs(places: Floats, radius_m: float, crowd: int = 8) -> tuple[Positi
             if not together.any():
                 break
             first, second = members[:-step][together], members[step:][together]
+            for earlier in searched:
+                new = earlier[first] != earlier[second]
+                first, second = first[new], second[new]
             close = chord_m(places[first], places[second]) <= radius_m
-            pairs.append(first[close] * len(places) + second[close])
-    first, second = np.divmod(pd.unique(np.concatenate(pairs)), max(len(places), 1))
+            pairs.append(np.stack([first[close], second[close]]))
+        searched.append(cells)
+    first, second = np.concatenate(pairs, axis=1)
     return first, second

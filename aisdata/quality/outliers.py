@@ -82,7 +82,7 @@ def _outliers(placed: pd.DataFrame, places: Floats, context: Context) -> list[Fi
         return np.asarray(trial_chords_m(north, east, targets_m[rows]) / fit_m[rows, None])
 
     alone = np.ones(len(out), bool)
-    alone[np.concatenate(close_pairs(places[out], _COMPANY_M, crowd=4))] = False
+    alone[np.concatenate(close_pairs(places[out], _COMPANY_M, crowd=16))] = False
     points = with_slips(placed.iloc[out], misfit, signs_and_swaps)
     explained = (points["slip"] != "").to_numpy()
     # A national list may well have a far-off heliport or waypoint that mirrors into it.

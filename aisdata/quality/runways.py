@@ -322,5 +322,5 @@ def _slopes(ends: pd.DataFrame, other: Others, context: Context) -> list[Finding
             f"{end['slope_pct']:.1f} %; {end['slip'] or 'check both elevations'}"
         ),
         "elevation_m",
-        lambda end: f"{end['elevation_m']:g}",
+        lambda end: f"{end['elevation_m']:.10g}",
     )

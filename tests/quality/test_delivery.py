@@ -316,6 +316,13 @@ def test_a_threshold_off_the_line_of_the_ends():
     assert brief(findings) == [("runway-alignment", "warning", "25")]
 
 
+def test_the_elevation_of_a_low_aerodrome_answers_to_its_highest_threshold():
+    metres = {"arp": 32.81, "07": 10, "25": 4}
+    findings = check([SITE[name] | {"elevation_um": round(m * 1e6)} for name, m in metres.items()])
+    assert findings[0].ident == "XAAA"
+    assert "threshold 07 at XAAA (line 3) is 10 m; were feet read as metres?" in findings[0].message
+
+
 def test_a_wrong_minute_in_the_reference_point():
     [finding] = check(changed("arp", longitude_uas=SITE["arp"]["longitude_uas"] - MINUTE))
     assert (finding.rule, finding.severity) == ("reference-point-against-runways", "error")

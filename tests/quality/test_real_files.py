@@ -63,7 +63,12 @@ def test_the_far_off_runways_of_ourairports_are_found():
 @pytest.mark.parametrize(
     "relative",
     [
+        "dof/faa_dof_10-DE.Dat",
+        "dof/PuertoRico.Dat",
+        "uddf/MFR_v1.05_partial_collapsed.txt",
         "tables/germany_obstacles_excerpt.csv",
+        "aixm/donlon-2025/Donlon_EADD_RunwayCentrelinePoint.xml",
+        "aixm/donlon-2025/Donlon_Navaid.xml",
     ],
 )
 def test_sound_real_data_is_not_quarantined(relative):
