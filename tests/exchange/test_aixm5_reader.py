@@ -207,6 +207,18 @@ def test_forward_references_name_the_runway_and_aerodrome(reading, version):
     assert runway.point("27R")["attributes"]["length_ft"] == "7000"
 
 
+def test_a_local_reference_may_hold_a_uuid(reading):
+    members = [
+        m.replace('"#d"', f'"#id_{UUID}_d"').replace('"d"', f'"id_{UUID}_d"') for m in RUNWAY
+    ]
+    assert reading(*members).point("09L")["aerodrome"] == "EDXX"
+
+
+def test_features_with_no_identifier_on_one_line_stay_apart(reading):
+    both = reading(obstacle("A", gml_id="") + obstacle("B", gml_id=""))
+    assert both.points["ident"].tolist() == ["A", "B"]
+
+
 def test_a_title_that_could_be_a_town_names_no_aerodrome(reading):
     link = '<airportHeliport xlink:href="#x" xlink:title="OSLO GARDERMOEN"/>'
     checkpoint = feature("CheckpointINS", location(tag="position") + link, uuid=UUID)

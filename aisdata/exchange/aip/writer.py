@@ -138,7 +138,7 @@ def _table(table: Table, aerodrome: str, rows: Iterable[Printed]) -> Iterator[st
                 f"<tr><td>{number}</td><th>{heading}</th><td>{cell(fields, printed)}</td></tr>\n"
                 for number, (heading, *fields) in numbered
             )
-            yield f'<tbody class="point">{lines}</tbody>\n'
+            yield f'<tbody class="point">{lines.replace("<br/>", " ")}</tbody>\n'
         else:
             cells = "".join(f"<td>{cell(column[1:], printed)}</td>" for column in table.columns)
             yield f'<tr class="point">{cells}</tr>\n'

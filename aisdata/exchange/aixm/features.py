@@ -15,6 +15,7 @@ Value = tuple[str, str]
 
 _XLINK = "{http://www.w3.org/1999/xlink}"
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_LOCAL_ID = re.compile(r"#(?:uuid[._])?([\w.-]+)")
 _WHOLE_STATE = ("BASELINE", "SNAPSHOT")
 _TIMING = ("interpretation", "sequenceNumber", "correctionNumber")
 _POINTS = ("Point", "ElevatedPoint")
@@ -92,7 +93,7 @@ class Feature:
     @property
     def key(self) -> str:
         """The same for each member that is this feature."""
-        return self.uuid or self.gml_id or f"line {self.line}"
+        return self.uuid or self.gml_id
 
     def standing(self) -> list[Slice]:
         """Each sequence's highest correction unless it cancels it, the latest last."""
@@ -106,6 +107,8 @@ class Feature:
 
 def link_key(reference: str) -> str:
     """The UUID that a reference or identifier holds, or else the `gml:id` that it points to."""
+    if (local := _LOCAL_ID.fullmatch(reference.strip())) and not _UUID.fullmatch(local[1].lower()):
+        return local[0][1:]
     found = _UUID.search(reference.lower())
     return found[0] if found else reference.strip().removeprefix("#")
 
@@ -114,9 +117,10 @@ def envelope_srs_name(bounded_by: Element) -> str:
     return str(bounded_by[0].get("srsName", "")).strip() if len(bounded_by) else ""
 
 
-def feature_of(element: Element, srs_name: str) -> Feature:
+def feature_of(element: Element, srs_name: str, number: int) -> Feature:
+    gml_id = link_key("#" + element.get(f"{GML}id", "")) or f"feature {number}"
     name = local_name(element.tag)
-    feature = Feature(name, "", element.get(f"{GML}id", ""), srs_name, line_of(element), [])
+    feature = Feature(name, "", gml_id, srs_name, line_of(element), [])
     for child in element:
         tag = local_name(child.tag)
         if tag == "timeSlice":

@@ -77,7 +77,7 @@ def _draft(subject: Subject, ident: str, node: Node, part: Node) -> Draft:
         attributes.pop("height_{unit}", None)
         attributes |= attribute_values(part)
     for name, (text, unit) in attributes.items():
-        draft.set_attribute(name, text, unit)
+        draft.set_attribute(name, text if name == "channel" else text.removeprefix("OTHER:"), unit)
     _refuse_doubled(draft, node.doubled or part.doubled)
     return draft
 

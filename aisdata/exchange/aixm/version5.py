@@ -76,10 +76,10 @@ def _features(children: Iterator[Element], account: Account) -> Iterator[Feature
             account.records += max(1, len(child))
             if not len(child):
                 account.passed_over["member with no feature"] += 1
-            for element in child:
+            for number, element in enumerate(child, account.records - len(child) + 1):
                 type_name = local_name(element.tag)
                 if type_name in layouts():
-                    yield feature_of(element, srs_name)
+                    yield feature_of(element, srs_name, number)
                 else:
                     account.passed_over[f"{type_name} is no point feature"] += 1
 
