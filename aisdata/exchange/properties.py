@@ -1,6 +1,7 @@
 """The properties of a GeoJSON feature as a point's fields, by the headings that tables have."""
 
 import re
+import unicodedata
 from typing import Any
 
 import orjson
@@ -59,7 +60,7 @@ class Properties:
                 draft.limit(limitation)
             given = {name: value for name, value in given.items() if name not in EXPORT_NOTES}
         plan = self._plan(tuple(given))
-        texts = {name: _text(v) if is_ours else _text(v).strip() for name, v in given.items()}
+        texts = {name: _text(v) if is_ours else _tidy(_text(v)) for name, v in given.items()}
         units = {
             plan[name].field: text for name, text in texts.items() if plan[name].field in UNITS
         }
@@ -140,6 +141,10 @@ def _text(value: Any) -> str:
         return orjson.dumps(value).decode()
     except TypeError:
         raise InputError("a property is nested too deeply; ask the sender for plain ones") from None
+
+
+def _tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", text).strip("\x00").strip()
 
 
 def _set_length(draft: Draft, name: str, meaning: Meaning, text: str, unit: str) -> None:

@@ -73,7 +73,7 @@ def test_gdal_finds_the_points_in_the_right_place(tmp_path):
 @pytest.mark.parametrize("saved_as", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_plain_collection(reading, saved_as):
     text = collection(
-        feature(Designator=7, Kind="Obstacle", ELEV_FT=100, height="12 m", Owner="Mât"),
+        feature(Designator=7, Kind="Obstacle", ELEV_FT=100, height="12 m", Owner=" Ma\u0302t "),
         feature([[0, 0], [1, 1]], "LineString"),
         feature((8.5, 50, 120), name="B"),
     )
