@@ -42,7 +42,7 @@ BATCH_SHIFTED = Rule(
 )
 RULES = (MOVED, ELEVATION_CHANGED, BATCH_SHIFTED)
 
-_LEGACY_DATUMS = (
+LEGACY_DATUMS = (
     ("ED50", 4230, 1133),
     ("OSGB36", 4277, 1314),
     ("DHDN (Potsdam)", 4314, 1777),
@@ -185,7 +185,7 @@ def _legacy_datum(moves: pd.DataFrame) -> tuple[tuple[str, int] | None, Mask]:
     fits = []
     if sample["distance_m"].median() >= _DATUM_SHIFT_M:
         latitude, longitude = sample["from_latitude"], sample["from_longitude"]
-        for name, crs, code in _LEGACY_DATUMS:
+        for name, crs, code in LEGACY_DATUMS:
             operation = Transformer.from_pipeline(f"EPSG:{code}")
             area = operation.area_of_use
             assert area is not None

@@ -1,8 +1,10 @@
 """A new version against the current one, a second survey against the first, and two keyings."""
 
 import pytest
+from pyproj import Transformer
 
 from aisdata.model.errors import InputError
+from aisdata.quality.changes import LEGACY_DATUMS
 from aisdata.quality.slips import keying_slip
 from aisdata.quality.validation import check_changes, compare_surveys
 from tests.quality.aerodrome import DEGREE, brief, context, moved, point, table
@@ -67,6 +69,13 @@ def test_an_unconverted_legacy_datum_is_named():
     assert {(f.rule, f.severity) for f in changes(converted, british)} == {
         ("batch-shifted", "warning")
     }
+
+
+def test_each_legacy_datum_has_an_operation_from_its_own_code_to_wgs_84():
+    for name, crs, code in LEGACY_DATUMS:
+        operation = Transformer.from_pipeline(f"EPSG:{code}").to_json_dict()
+        ends = [operation[end]["id"]["code"] for end in ("source_crs", "target_crs")]
+        assert ends == [crs, 4326], name
 
 
 def test_points_that_move_their_own_ways_are_no_shifted_batch():
