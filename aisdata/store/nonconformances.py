@@ -1,17 +1,23 @@
 """Opening and reading non-conformances."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
+import pandas as pd
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from aisdata.model.errors import NotFoundError
+from aisdata.model.points import CHUNK_ROWS
 from aisdata.store.batches import LARGEST_ID
 from aisdata.store.chain import Step
-from aisdata.store.engine import among
+from aisdata.store.engine import among, fetch_rows
+from aisdata.store.frames import frame_from_rows
 from aisdata.store.tables.chain import audit_events
+from aisdata.store.tables.points import findings, quarantine
 from aisdata.store.tables.quality import nonconformance_entries as entries
+from aisdata.store.tables.quality import nonconformance_records as records
 from aisdata.store.tables.quality import nonconformances
 
 
@@ -114,7 +120,8 @@ def read_nonconformances(
 ) -> list[Nonconformance]:
     """Those that meet conditions on `nonconformances`, newest first."""
     who = (audit_events.c.actor, audit_events.c.recorded_at)
-    query = select(nonconformances, *who).join(audit_events).where(*conditions)
+    opened = (who[0].label("opened_by"), who[1].label("opened_at"))
+    query = select(nonconformances, *opened).join(audit_events).where(*conditions)
     query = query.order_by(nonconformances.c.id.desc()).limit(limit).offset(offset)
     rows = connection.execute(query).all()
     noted = (
@@ -123,9 +130,9 @@ def read_nonconformances(
         .where(among(connection, entries.c.nonconformance_id, [row.id for row in rows]))
     )
     notes = defaultdict(list)
-    for number, *values in connection.execute(noted.order_by(entries.c.id)):
-        notes[number].append(Note(*values))
-    return [Nonconformance(*(*row, tuple(notes[row.id]))) for row in rows]
+    for row in connection.execute(noted.order_by(entries.c.id)):
+        notes[row.nonconformance_id].append(Note(row.field, row.value, row.actor, row.recorded_at))
+    return [Nonconformance(**row._asdict(), notes=tuple(notes[row.id])) for row in rows]
 
 
 def read_nonconformance(connection: Connection, number: int) -> Nonconformance:
@@ -133,3 +140,25 @@ def read_nonconformance(connection: Connection, number: int) -> Nonconformance:
         for found in read_nonconformances(connection, nonconformances.c.id == number):
             return found
     raise NotFoundError(f"there is no non-conformance {number}; `aisdata nc list` shows them")
+
+
+def record_chunks(connection: Connection, number: int) -> Iterator[pd.DataFrame]:
+    """The quarantined records of a non-conformance, each with its finding's words."""
+    columns = [
+        records.c.id,
+        *(column for column in quarantine.columns if column.name != "id"),
+        *(findings.c[name] for name in ("field", "message")),
+    ]
+    query = (
+        select(*columns)
+        .select_from(records)
+        .join(quarantine, quarantine.c.id == records.c.quarantine_id)
+        .join(findings, findings.c.id == records.c.finding_id)
+        .where(records.c.nonconformance_id == number)
+        .order_by(records.c.id)
+        .limit(CHUNK_ROWS)
+    )
+    last_id = 0
+    while rows := fetch_rows(connection, query.where(records.c.id > last_id)):
+        last_id = rows[-1][0]
+        yield frame_from_rows(rows, columns)

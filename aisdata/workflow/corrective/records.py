@@ -1,0 +1,151 @@
+"""Quarantined records: whether each has been corrected, and a table to correct them in."""
+
+import csv
+import re
+import shlex
+import tempfile
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection
+
+from aisdata.exchange.source import Source
+from aisdata.exchange.table.delimited import delimited_table
+from aisdata.exchange.table.layout import Planner
+from aisdata.exchange.table.rows import Table
+from aisdata.model.errors import InputError
+from aisdata.model.points import IDENTITY
+from aisdata.store.batches import Batch, read_batch
+from aisdata.store.decisions import Standing
+from aisdata.store.documents import document_blocks, read_document
+from aisdata.store.nonconformances import Source as Cause
+from aisdata.store.nonconformances import read_nonconformance, record_chunks
+from aisdata.store.versions import current_versions, point_ids_of
+from aisdata.workflow.access import Actor
+from aisdata.workflow.source_options import Defaults, SourceOptions
+from aisdata.workflow.staging import whole_file
+
+_TABLES = ("csv", "xlsx", "xls", "ods")
+_TO_FILL_IN = ("latitude", "longitude", "elevation_m", "vertical_datum", "accuracy_m")
+_OF_THE_FILE = ("encoding", "member", "sheet")
+# A signed angle or length is no formula, and must read back as it stands.
+_FORMULA = re.compile(r"""(?![-+][0-9 .,:;°'"′″+-]*(?:m|ft)?\Z)[=+\-@＝＋－＠]""")
+
+Rows = Iterator[list[str]]
+
+
+def corrected_chunks(connection: Connection, number: int) -> Iterator[pd.DataFrame]:
+    """A non-conformance's records, with the later batch that has the same point, and its `status`.
+
+    `corrected_by` is missing and `status` empty where no such batch stands.
+    """
+    for records in record_chunks(connection, number):
+        current = current_versions(connection, point_ids_of(connection, records))
+        later = current[(current["batch_id"] > records["batch_id"].iloc[0]) & ~current["withdrawn"]]
+        standing = Standing(connection, later["batch_id"].unique().tolist())
+        status = pd.Series(standing.statuses(later["version"]), later.index, "str")
+        yield records.assign(
+            corrected_by=later["batch_id"], status=status.reindex(records.index, fill_value="")
+        )
+
+
+def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str, Any]:
+    """Write the records that still lack a correction as CSV, each under a comment on its fault.
+
+    A row that is left as it stands fails again, so nothing gets in by this way uncorrected.
+    """
+    with actor.reading() as connection:
+        found = read_nonconformance(connection, number)
+        if found.source != Cause.QUARANTINE or not found.batch_id:
+            raise InputError(f"non-conformance {number} is not about quarantined records")
+        if output.exists():
+            raise InputError(f"{output} exists already; name a new file")
+        batch = read_batch(connection, found.batch_id)
+        chunks = corrected_chunks(connection, number)
+        records = pd.concat(chunk[chunk["status"] == ""] for chunk in chunks)
+        if records.empty:
+            raise InputError(f"every record of non-conformance {number} has a correction already")
+        as_received = batch.provenance["format"] in _TABLES
+        rows = _received_rows(connection, batch, records) if as_received else _blank_rows(records)
+        with (
+            whole_file(output) as staged,
+            staged.open("w", encoding="utf-8-sig", newline="") as out,
+        ):
+            csv.writer(out).writerows([_inert(cell) for cell in row] for row in rows)
+    return {
+        "file": str(output),
+        "records": len(records),
+        "as_received": as_received,
+        "import_options": _import_options(batch, number, as_received),
+    }
+
+
+def _comment(record: dict[Any, Any], *more: str) -> str:
+    about = [f"# line {record['line']}", record["field"], record["message"], *more]
+    return " ".join(": ".join(filter(None, about)).split())
+
+
+def _blank_rows(records: pd.DataFrame) -> Rows:
+    """For a format that is no table: the identity, and the record as received in the comment."""
+    yield [*IDENTITY, *_TO_FILL_IN]
+    for record in records.to_dict("records"):
+        yield [_comment(record, f"received as {record['source_text']}")]
+        yield [*(record[name] for name in IDENTITY), *[""] * len(_TO_FILL_IN)]
+
+
+def _received_rows(connection: Connection, batch: Batch, records: pd.DataFrame) -> Rows:
+    """The rows of the stored file under its own headings."""
+    comments: dict[int, list[str]] = {}
+    for record in records.to_dict("records"):
+        comments.setdefault(record["line"], []).append(_comment(record))
+    document = read_document(connection, batch.document_id or 0)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "received")
+        with path.open("wb") as out:
+            out.writelines(document_blocks(connection, document))
+        table = _open_table(path, batch)
+        headings = list(table.layout.headings)
+        indent = [""] * next(place for place, heading in enumerate(headings) if heading)
+        yield headings
+        for frame in table.rows:
+            for row in frame[frame["line"].isin(comments)].to_dict("records"):
+                yield from ([*indent, comment] for comment in comments[row["line"]])
+                # Filling or cutting a row to fit would hide a lost or stray separator.
+                short = row["cells"] < len(headings) and batch.provenance["format"] == "csv"
+                if row["fault"] or short or row["cells"] > len(headings):
+                    yield [*indent, row["source_text"]]
+                else:
+                    yield [row[place] for place in range(len(headings))]
+
+
+def _open_table(path: Path, batch: Batch) -> Table:
+    options = SourceOptions().completed_by(batch.provenance["options"])
+    source, planner = Source(path, options.member), Planner(options)
+    if batch.provenance["format"] == "csv":
+        return delimited_table(source.blocks(options.encoding), planner)
+    from aisdata.exchange.table.workbook import workbook_table
+
+    return workbook_table(source, planner, options.sheet)
+
+
+def _inert(cell: str) -> str:
+    return f"'{cell.strip()}" if _FORMULA.match(cell.strip()) else cell
+
+
+def _import_options(batch: Batch, number: int, as_received: bool) -> str:
+    """The options under which the table is read as its batch was."""
+    words = ["--originator", batch.originator, "--reason", f"Corrects non-conformance {number}"]
+    for name in ("method", "survey_date", "reference"):
+        if value := getattr(batch, name):
+            words += ["--" + name.replace("_", "-"), value]
+    for field in fields(SourceOptions if as_received else Defaults):
+        given = batch.provenance["options"].get(field.name)
+        if given is None or field.name in _OF_THE_FILE:
+            continue
+        flag = field.metadata["flag"] or "--" + field.name.replace("_", "-")
+        for value in given if isinstance(given, list) else [given]:
+            words += [flag] if value is True else [flag, str(value)]
+    return shlex.join(words)

@@ -1,0 +1,1 @@
+"""Quality records: survey reports, the inventory and the quality report."""
