@@ -34,10 +34,10 @@ def note(text: str, colour: str | None = None) -> None:
 
 def print_json(value: Any) -> None:
     """One value on one line."""
-    import orjson
+    from aisdata.model.json_text import json_bytes
 
     _PROGRESS.clear()
-    print(orjson.dumps(value, default=str, option=orjson.OPT_SERIALIZE_NUMPY).decode())
+    print(json_bytes(value).decode())
 
 
 def finish(ok: bool) -> None:

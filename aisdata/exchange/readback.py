@@ -98,7 +98,7 @@ class _Comparison:
             return stored
         declared = adapted[name].reindex(stored.index)
         expected = stored.mask(declared.notna(), declared).astype(stored.dtype)
-        self._note("adapted", name, (expected != stored) & (stored != ""))
+        self._note("adapted", name, (expected != stored) & ((stored != "") | (name in IDENTITY)))
         return expected
 
     def _texts(self, name: str, expected: pd.Series, back: pd.Series) -> None:

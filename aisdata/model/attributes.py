@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from aisdata.model.points import constant, per_value
+from aisdata.model.points import constant
 from aisdata.model.units import UM_PER_FOOT, UM_PER_METRE
 
 _NEEDS_ESCAPE = r'["\\\x00-\x1f]'
@@ -33,12 +33,14 @@ def pack_attributes(columns: pd.DataFrame) -> pd.Series:
     """`attributes_text` for each row of a table of texts."""
     members = []
     for name in sorted(columns.columns):
-        values = columns[name].astype("str").fillna("")
-        if values.str.contains(_NEEDS_ESCAPE).any():
-            values = per_value(values, lambda value: orjson.dumps(value).decode()[1:-1])
-        array = pa.array(values, pa.string())
+        # Most attributes have few distinct values, so each is spelt once.
+        values = pa.table([pa.array(columns[name].astype("str"), pa.string())], ["v"])["v"]
+        distinct = values.combine_chunks().fill_null("").dictionary_encode()
+        array = distinct.dictionary
+        if pc.any(pc.match_substring_regex(array, _NEEDS_ESCAPE)).as_py():
+            array = pa.array([orjson.dumps(value).decode()[1:-1] for value in array.to_pylist()])
         member = pc.binary_join_element_wise(f',{orjson.dumps(name).decode()}:"', array, '"', "")
-        members.append(pc.if_else(pc.equal(array, ""), "", member))
+        members.append(pc.if_else(pc.equal(array, ""), "", member).take(distinct.indices))
     if not members:
         return constant("", "str", columns.index)
     body = pc.binary_join_element_wise(*members, "")

@@ -23,10 +23,10 @@ from aisdata.model.texts import (
     content,
     from_content,
     mask_of,
+    matching,
     repeated,
     text_array,
 )
-from aisdata.model.texts import matching as matching
 from aisdata.model.units import UAS_PER_DEGREE, UAS_PER_MINUTE, UAS_PER_SECOND
 
 Integers = NDArray[np.int64]

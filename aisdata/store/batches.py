@@ -116,4 +116,5 @@ def read_quarantine(
     connection: Connection, batch_id: int, limit: int | None = None, offset: int = 0
 ) -> list[dict[str, Any]]:
     query = select(quarantine).where(quarantine.c.batch_id == batch_id).order_by(quarantine.c.id)
-    return [row._asdict() for row in connection.execute(query.limit(limit).offset(offset))]
+    rows = connection.execute(query.limit(limit).offset(offset)).mappings()
+    return [{str(name): value for name, value in row.items()} for row in rows]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import pandas as pd
@@ -41,7 +41,7 @@ class Approval:
 def approve(
     actor: Actor,
     batch_id: int,
-    effective: str | datetime,
+    effective: str | date,
     *,
     limitation: str = "",
     leave_out: Iterable[str] = (),

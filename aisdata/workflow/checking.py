@@ -12,6 +12,7 @@ from aisdata.model.pointset import PointSet
 from aisdata.model.vocabulary import Severity
 from aisdata.quality.catalogues import DEFAULT_CATALOGUE, catalogue_text
 from aisdata.quality.validation import Context
+from aisdata.workflow.comparison import record_view
 from aisdata.workflow.screening import Intake, Screened, errors_among, screen, without_errors
 from aisdata.workflow.source_options import SourceOptions
 
@@ -74,11 +75,20 @@ def check_file(
 
 def convert_file(path: Path, options: SourceOptions | None = None) -> tuple[PointSet, FileReport]:
     """A file's points on WGS 84. Records with errors are left out; a damaged file gives none."""
-    intake = Intake.of_file(path, options or SourceOptions())
+    return convert(Intake.of_file(path, options or SourceOptions()), str(path))
+
+
+def convert(intake: Intake, name: str) -> tuple[PointSet, FileReport]:
     points, findings = PointSet(), []
     for chunk in intake:
         points.append(without_errors(chunk.points, chunk.findings))
         findings += chunk.findings
     account = intake.account
-    report = FileReport(str(path), account, account.findings + findings, intake.converter.record())
+    report = FileReport(name, account, account.findings + findings, intake.converter.record())
     return PointSet() if errors_among(account.findings) else points, report
+
+
+def converted_json(points: PointSet, report: FileReport) -> dict[str, Any]:
+    rows = (row for chunk in points.chunks() for row in chunk.to_dict("records"))
+    views = [record_view(row) | {"operation": row["operation"]} for row in rows]
+    return report.as_json() | {"converted": views}

@@ -1,7 +1,7 @@
 """Exporting the data in force as one file, with its manifest."""
 
 from dataclasses import asdict, dataclass, field
-from datetime import datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -91,8 +91,8 @@ def export_file(
     format: str,
     output: Path,
     *,
-    effective: str | datetime = "now",
-    as_recorded: str | datetime | None = None,
+    effective: str | date = "now",
+    as_recorded: str | date | None = None,
     selection: Selection | None = None,
 ) -> Export:
     """Write what is in force on a date, as the store stands or stood at `as_recorded`."""

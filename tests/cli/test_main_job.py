@@ -43,6 +43,7 @@ def test_the_main_job_from_an_empty_folder(empty_database, tmp_path):
     position = float(row["latitude"]), float(row["longitude"])
     assert position == pytest.approx((49.9955841, 8.5805638), abs=1e-7)
     assert run("operator", "point", "show", "MAST1")["crc32q"] == row["crc32q"]
+    assert run("operator", "batch", "show", 1)["quarantine"][0]["ident"] == "MAST2"
     assert run("operator", "batch", "list")[0]["status"] == "approved"
     assert run("operator", "audit", "verify")["ok"] is True
     assert [event["action"] for event in run("operator", "audit", "log", "--batch", 1)] == [

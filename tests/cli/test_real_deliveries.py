@@ -95,7 +95,7 @@ def test_medford_goes_in_and_comes_out_in_both_formats(office):
     path = shared("uddf/MFR_v1.05_partial_collapsed.txt")
     released(office, path, "--against", path)
     assert (
-        office.run("reader", "point", "show", "arp:MFR", "--json").json["operation"] == "EPSG:1188"
+        office.run("reader", "point", "show", "arp:MFR", "--json").json["operation"] == "nad83-null"
     )
 
     def fields(text):

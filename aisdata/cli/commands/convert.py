@@ -23,8 +23,7 @@ def convert(
 ) -> None:
     """Print a file's points on WGS 84, as the native table. Needs no database."""
     from aisdata.exchange.table.writer import write_native_csv
-    from aisdata.workflow.checking import convert_file
-    from aisdata.workflow.comparison import record_view
+    from aisdata.workflow.checking import convert_file, converted_json
     from aisdata.workflow.staging import whole_file
 
     if output and output.resolve() == file.resolve():
@@ -40,9 +39,7 @@ def convert(
         with whole_file(output) as staged, staged.open("wb") as out:
             write_native_csv(points, out)
     if as_json:
-        rows = (row for chunk in points.chunks() for row in chunk.to_dict("records"))
-        views = [record_view(row) | {"operation": row["operation"]} for row in rows]
-        print_json(result | {"converted": views})
+        print_json(converted_json(points, report))
     elif not output:
         write_native_csv(points, sys.stdout.buffer)
     finish(report.ok)

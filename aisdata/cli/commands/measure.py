@@ -1,15 +1,9 @@
-import math
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from aisdata.cli.frame import Json, Panel, command
 from aisdata.cli.output import note, print_facts, print_json
-from aisdata.model.errors import InputError
-
-if TYPE_CHECKING:
-    from aisdata.geodesy.system import System
 
 _POSITION = "A latitude and longitude; in a map grid, EASTING,NORTHING."
 
@@ -36,21 +30,16 @@ def measure(
     as_json: Json = False,
 ) -> None:
     """Give the bearings and distances between two positions, and the grid's convergence."""
-    from aisdata.geodesy.reductions import line_between
-    from aisdata.geodesy.system import read_system
+    from aisdata.workflow.measuring import measure_line
 
-    system = read_system(crs)
-    heights_m = _pair(heights, "two heights, such as 990,1010") if heights else (math.nan,) * 2
-    ends = _place_deg(system, start), _place_deg(system, end)
-    line = line_between(system, *ends, heights_m, year or math.nan)
-    values = {name: None if math.isnan(value) else value for name, value in asdict(line).items()}
+    values = measure_line(start, end, crs, heights, year)
     if year and values["magnetic_bearing_deg"] is None:
         note("The magnetic model holds from 2010 to 2030, and not near the magnetic poles.")
     if as_json:
         print_json(values)
     else:
         print_facts(
-            dict(_fact(*item) for item in asdict(line).items() if math.isfinite(item[1])), ""
+            dict(_fact(name, value) for name, value in values.items() if value is not None), ""
         )
 
 
@@ -59,29 +48,3 @@ def _fact(name: str, value: float) -> tuple[str, str]:
     if unit == "deg":
         return words, f"{round(value, 5) % 360 if 'bearing' in words else value:.5f}°"
     return (words, f"{value:.3f} m") if unit == "m" else (f"{words} {unit}", f"{value:.8f}")
-
-
-def _pair(text: str, wanted: str) -> tuple[float, float]:
-    try:
-        first, second = map(float, text.replace(",", " ").split())
-    except ValueError:
-        first = second = math.nan
-    if not math.isfinite(first + second):
-        raise InputError(f"cannot read {text!r}; give {wanted}")
-    return first, second
-
-
-def _place_deg(system: "System", text: str) -> tuple[float, float]:
-    from aisdata.model.coordinates import parse_position
-    from aisdata.model.units import UAS_PER_DEGREE
-
-    if system.is_grid:
-        place = system.from_grid(*_pair(text, "easting and northing, such as 652000,5207000"))
-    else:
-        place = system.from_angles(*(a.value_uas / UAS_PER_DEGREE for a in parse_position(text)))
-    if not system.serves(*place):
-        raise InputError(
-            f"{text} is outside the area of {system.label} ({system.area}); "
-            "check its order and --crs"
-        )
-    return float(place[0]), float(place[1])

@@ -27,25 +27,19 @@ def operations(
     as_json: Json = False,
 ) -> None:
     """List the ways from a CRS to WGS 84, with accuracy, area and missing grids."""
-    from aisdata.geodesy.listing import list_operations
     from aisdata.geodesy.options import ConversionOptions
-    from aisdata.model.coordinates import parse_position
-    from aisdata.model.units import UAS_PER_DEGREE
+    from aisdata.workflow.measuring import operations_at
 
-    place_deg = None
-    if at:
-        latitude, longitude = parse_position(at)
-        place_deg = latitude.value_uas / UAS_PER_DEGREE, longitude.value_uas / UAS_PER_DEGREE
     options = ConversionOptions(
         crs, operations_dir=operations_dir, epoch=epoch, target_frame=target_frame
     )
-    listed = list_operations(options, place_deg)
+    listed = operations_at(options, at)
     if as_json:
-        print_json({"operations": listed})
+        print_json(listed)
         return
     print_table(
         ["operation", "accuracy", "description", "area", "note"],
-        map(_row, listed),
+        map(_row, listed["operations"]),
         "None. WGS 84 needs none; for any other CRS, `aisdata fit` derives one.",
     )
 

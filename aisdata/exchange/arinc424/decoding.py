@@ -32,9 +32,9 @@ from aisdata.exchange.arinc424.layouts import (
 )
 from aisdata.exchange.delivery import Account
 from aisdata.model.attributes import pack_attributes
-from aisdata.model.columns import matching
 from aisdata.model.finding import Finding
 from aisdata.model.points import runway_ident
+from aisdata.model.texts import matching
 from aisdata.model.vocabulary import Kind, Severity
 
 Columns = dict[str, Any]
