@@ -93,7 +93,10 @@ def withdraw(
 def _standing_version(
     connection: Connection, point_id: int, effective_at: str
 ) -> tuple[pd.DataFrame, str]:
-    """A point's latest version as a table of one row, and a warning if there is cause."""
+    """A point's latest approved version as a table of one row, and a warning if there is cause.
+
+    A later one that nobody has checked must not become approved by being withdrawn.
+    """
     table = read_versions(connection, points.c.id == point_id)
     standing = Standing(connection, table["batch_id"].unique().tolist())
     label, timeline = point_label(table.iloc[0]), approved_timeline(table, standing)
@@ -101,14 +104,16 @@ def _standing_version(
     if timeline.empty:
         remedy = "".join(f"; reject it in batch {batch}" for batch in latest["batch_id"])
         raise RefusedError(f"{label} is not approved, so there is nothing to withdraw{remedy}")
-    if latest["withdrawn"].all():
-        raise RefusedError(
-            f"batch {latest['batch_id'].item()} withdraws {label} already. To change a date that "
-            "has not come, reject that batch and withdraw the point again"
-        )
+    approved = table.loc[[timeline.index.max()]]
+    for version in (latest, approved):
+        if version["withdrawn"].all():
+            raise RefusedError(
+                f"batch {version['batch_id'].item()} withdraws {label} already. To change a date "
+                "that has not come, reject that batch and withdraw the point again"
+            )
     if (last_date := timeline["effective_at"].max()) <= effective_at:
-        return latest, ""
-    return latest, (
+        return approved, ""
+    return approved, (
         f"A version of {label} is approved from {brief_text(last_date)}, and would bring the point "
         "back. Reject that version, or withdraw from that date, if this is not meant."
     )

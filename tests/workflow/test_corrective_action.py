@@ -114,6 +114,7 @@ def test_the_table_to_correct_imports_as_its_batch_did(sqlite_office):
     text = table.read_text(encoding="utf-8-sig")
     assert "B,52 61 00,-1 00 00,'=1+1" in text
     assert "# line 4" in text
+    assert "--crs EPSG:4277" in text
 
     assert office.run("operator1", "import", table, *words, "--json").json["quarantined"] == 1
     table.write_text(text.replace("52 61 00", "52 00 00"), encoding="utf-8")

@@ -63,3 +63,17 @@ def test_a_later_approved_version_that_would_bring_the_point_back_is_named(sqlit
     sqlite_office.release([obstacle(elevation_m="251")], "2605")
     [warning] = withdraw(sqlite_office.operator1, ["MAST1"], "Felled", "2603").warnings
     assert "2026-05-14" in warning
+
+
+def test_a_withdrawal_carries_no_unchecked_value_and_can_be_undone(sqlite_office):
+    office = sqlite_office
+    office.release([obstacle()])
+    office.receive([obstacle(elevation_m="251")])
+    batch = withdraw(office.operator1, ["MAST1"], "Felled", "2602").batch
+    verify_by_sight(office.verifier, batch, "Letter 7")
+    approve(office.approver, batch, "2602")
+    office.release([obstacle()], "2604")
+
+    history = point_history(office.reader, "MAST1")
+    assert [version["elevation_m"] for version in history] == [250.5, 251, 250.5, 250.5]
+    assert [len(office.exported(effective=cycle)) for cycle in ("2603", "2604")] == [0, 1]

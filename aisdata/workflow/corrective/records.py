@@ -6,6 +6,7 @@ import shlex
 import tempfile
 from collections.abc import Iterator
 from dataclasses import fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -70,16 +71,19 @@ def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str,
             raise InputError(f"every record of non-conformance {number} has a correction already")
         as_received = batch.provenance["format"] in _TABLES
         rows = _received_rows(connection, batch, records) if as_received else _blank_rows(records)
+        headings, options = next(rows), import_options(batch, number)
+        # The cells do not say their CRS, so the file must, wherever it is handed on.
+        start = [headings, [*_indent(headings), f"# Import with: {options}"]]
         with (
             whole_file(output) as staged,
             staged.open("w", encoding="utf-8-sig", newline="") as out,
         ):
-            csv.writer(out).writerows([_inert(cell) for cell in row] for row in rows)
+            csv.writer(out).writerows([_inert(cell) for cell in row] for row in chain(start, rows))
     return {
         "file": str(output),
         "records": len(records),
         "as_received": as_received,
-        "import_options": _import_options(batch, number, as_received),
+        "import_options": options,
     }
 
 
@@ -108,7 +112,7 @@ def _received_rows(connection: Connection, batch: Batch, records: pd.DataFrame) 
             out.writelines(document_blocks(connection, document))
         table = _open_table(path, batch)
         headings = list(table.layout.headings)
-        indent = [""] * next(place for place, heading in enumerate(headings) if heading)
+        indent = _indent(headings)
         yield headings
         for frame in table.rows:
             for row in frame[frame["line"].isin(comments)].to_dict("records"):
@@ -119,6 +123,11 @@ def _received_rows(connection: Connection, batch: Batch, records: pd.DataFrame) 
                     yield [*indent, row["source_text"]]
                 else:
                     yield [row[place] for place in range(len(headings))]
+
+
+def _indent(headings: list[str]) -> list[str]:
+    """A comment is known only in the first column that has a heading."""
+    return [""] * next(place for place, heading in enumerate(headings) if heading)
 
 
 def _open_table(path: Path, batch: Batch) -> Table:
@@ -135,13 +144,13 @@ def _inert(cell: str) -> str:
     return f"'{cell.strip()}" if _FORMULA.match(cell.strip()) else cell
 
 
-def _import_options(batch: Batch, number: int, as_received: bool) -> str:
+def import_options(batch: Batch, number: int) -> str:
     """The options under which the table is read as its batch was."""
     words = ["--originator", batch.originator, "--reason", f"Corrects non-conformance {number}"]
     for name in ("method", "survey_date", "reference"):
         if value := getattr(batch, name):
             words += ["--" + name.replace("_", "-"), value]
-    for field in fields(SourceOptions if as_received else Defaults):
+    for field in fields(SourceOptions if batch.provenance["format"] in _TABLES else Defaults):
         given = batch.provenance["options"].get(field.name)
         if given is None or field.name in _OF_THE_FILE:
             continue

@@ -19,7 +19,7 @@ from aisdata.store.tables.quality import nonconformances
 from aisdata.workflow.access import Actor
 from aisdata.workflow.choice import chosen_point
 from aisdata.workflow.corrective.reach import reach_of
-from aisdata.workflow.corrective.records import corrected_chunks
+from aisdata.workflow.corrective.records import corrected_chunks, import_options
 
 _RECORD = ["line", *IDENTITY, "field", "message", "source_text", "corrected_by", "status"]
 
@@ -71,8 +71,10 @@ def show_nonconformance(actor: Actor, number: int, limit: int | None = None) -> 
     with actor.reading() as connection:
         found = read_nonconformance(connection, number)
         uuid = connection.scalar(select(points.c.uuid).where(points.c.id == found.point_id))
+        batch = read_batch(connection, found.batch_id) if found.batch_id else None
         return (
             summary_of(found)
+            | {"import_options": import_options(batch, number) if batch else ""}
             | {"point": uuid or "", "history": [asdict(note) for note in found.notes]}
             | _records(connection, number, limit)
             | reach_of(connection, found)

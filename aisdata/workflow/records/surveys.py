@@ -140,14 +140,14 @@ def assess_survey(
                 f"survey report {report_id} cannot conform without: {', '.join(missing)}. Add them "
                 f"with `aisdata survey update {report_id}`, or assess it as not conforming"
             )
-        step.reason = reason.strip()
-        if not (conforming or step.reason):
+        if not ((reason := reason.strip()) or conforming):
             raise InputError("say what does not conform, with --reason")
         step.details["outcome"] = outcome = CONFORMING if conforming else NOT_CONFORMING
-        step.add(survey_entries, report_id=report_id, field=outcome, value=step.reason)
+        step.add(survey_entries, report_id=report_id, field=outcome, value=reason)
+        step.reason = f"{outcome}: {reason}" if reason else outcome
         if conforming:
             return None
-        summary = f"Survey report {report_id} ({report.reference}) does not conform: {step.reason}"
+        summary = f"Survey report {report_id} ({report.reference}) does not conform: {reason}"
         return open_nonconformance(
             step, Source.SURVEY, step.subject, summary, owner=report.actor, report_id=report_id
         )
