@@ -20,7 +20,7 @@ from aisdata.workflow.client_options import client_fields
 Item = TypeVar("Item", bound=BaseModel)
 _JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean"}
 _FILE = {"type": "string", "format": "binary"}
-DELIVERY_FIELDS = {
+DELIVERY_FIELDS: dict[str, dict[str, Any]] = {
     "file": _FILE,
     "beside": {"type": "array", "items": _FILE, "description": "Its checksum files or manifest."},
 }
@@ -118,7 +118,7 @@ async def _multipart(request: Request) -> AsyncIterator[Form]:
         raise InputError("send this as multipart/form-data, not as JSON")
     async with request.form(max_files=20) as form:
         _refuse_unknown("field", set(form), set(schema["properties"]))
-        yield Form(form)
+        yield Form(request, form)
 
 
 Caller = Annotated[Actor, Depends(caller)]

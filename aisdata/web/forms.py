@@ -4,13 +4,17 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
 from starlette.datastructures import FormData, UploadFile
+from starlette.requests import Request
 
 from aisdata.model.errors import InputError
+from aisdata.web.site import site_of
 from aisdata.workflow.client_options import Options, options_from
+from aisdata.workflow.source_options import SourceOptions
 
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -18,7 +22,9 @@ _LONGEST_NAME_BYTES = 200
 
 
 class Form:
-    def __init__(self, form: FormData) -> None:
+    def __init__(self, request: Request, form: FormData) -> None:
+        self.request = request
+        self.site = site_of(request)
         self.form = form
 
     def texts(self, name: str) -> list[str]:
@@ -35,6 +41,11 @@ class Form:
     def options(self, options: type[Options]) -> Options:
         """A dataclass of `option` fields. None of them can name a file of the server."""
         return options_from(options, {name: self.texts(name) for name in self.form})
+
+    def source_options(self) -> SourceOptions:
+        """With the server's own folder of operations, where an operation is named."""
+        options, folder = self.options(SourceOptions), self.site.options.operations_dir
+        return replace(options, operations_dir=folder) if options.operation else options
 
     def save_files(self, name: str, folder: Path) -> list[Path]:
         """Put the files of a field into a folder, under their senders' names made safe."""

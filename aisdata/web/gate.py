@@ -50,6 +50,8 @@ class Gate:
         try:
             if scope["path"] not in PUBLIC and not scope["path"].startswith("/static/"):
                 await run_in_threadpool(_identify, request)
+            if "\0" in scope["path"] or b"%00" in scope["query_string"]:
+                raise HTTPException(400, "the address holds a NUL character; remove it")
             receive = _bounded(request, receive)
         except (AisdataError, HTTPException) as error:
             return await failure_response(request, error)(scope, receive, send_guarded)

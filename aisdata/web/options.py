@@ -19,4 +19,5 @@ class ServerOptions:
     work_dir: Path | None = option(
         "Where uploads and exports wait; else a temporary folder. Servers share one.", "DIR"
     )
+    operations_dir: Path | None = option("The office's named operations, for all to use.", "DIR")
     max_upload_mb: int = option("The largest upload.", "MB", 512)

@@ -90,6 +90,7 @@ def _environment() -> Environment:
         "sentence": sentence,
         "distance": distance_text,
         "counted": counted,
+        "figure": lambda number: "" if number is None else f"{number:.6f}".rstrip("0").rstrip("."),
     }
     return environment
 
@@ -121,8 +122,8 @@ class Frame:
     def address(self, **changes: Any) -> str:
         """This page, with some of its query changed."""
         query = [(k, v) for k, v in self.query.multi_items() if k not in changes]
-        query += [(k, str(v)) for k, v in changes.items() if v]
-        return f"{self.path}?{urlencode(query)}".removesuffix("?")
+        query += [(k, v) for k, v in changes.items() if v]
+        return f"{self.path}?{urlencode(query, doseq=True)}".removesuffix("?")
 
     def begin_form(self, action: str) -> str:
         self.action = action

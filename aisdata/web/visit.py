@@ -15,7 +15,6 @@ from aisdata.web.forms import Form
 from aisdata.web.paging import PAGE_ROWS, Pager
 from aisdata.web.parts import declared
 from aisdata.web.rendering import Frame, csrf_token, fragment, page_response
-from aisdata.web.site import site_of
 from aisdata.workflow.access import Actor
 from aisdata.workflow.logins import same_secret
 
@@ -25,9 +24,7 @@ _MOST_NOTICES = 4  # A cookie holds 4,000 bytes.
 
 class PageRequest(Form):
     def __init__(self, request: Request, form: FormData) -> None:
-        super().__init__(form)
-        self.request = request
-        self.site = site_of(request)
+        super().__init__(request, form)
         self.actor: Actor = request.state.actor
 
     def page(self, template: str, /, **values: Any) -> Response:

@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from aisdata.model.errors import InputError
+from aisdata.model.vocabulary import Role
+from aisdata.workflow.access import Actor
+from aisdata.workflow.settings import SETTINGS, change_setting
 from aisdata.workflow.source_options import SourceOptions
 
 Options = TypeVar("Options")
@@ -52,6 +55,15 @@ def options_from(options: type[Options], given: Mapping[str, Sequence[str]]) -> 
     if isinstance(made, SourceOptions):
         _refuse_files(made)
     return made
+
+
+def change_client_setting(actor: Actor, name: str, text: str, reason: str = "") -> str:
+    actor.require(Role.ADMIN)
+    if (name in SETTINGS and SETTINGS[name].from_file) or (
+        name == "target-frame" and names_file(text)
+    ):
+        raise InputError(f"{name} is read from a file; set it with `aisdata settings set {name}`")
+    return change_setting(actor, name, text, reason)
 
 
 def _value(name: str, text: str, of_type: type) -> Any:

@@ -1,15 +1,15 @@
 """What people see of points. Nothing here writes."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, and_, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, select
 
 from aisdata.store.batches import read_batch, read_batches, read_findings
 from aisdata.store.decisions import Outcome, Standing
-from aisdata.store.engine import among
+from aisdata.store.engine import Row, among, fetch_rows
 from aisdata.store.tables.points import AT_AERODROME, batches, findings, points, versions
 from aisdata.store.timeline import approved_timeline, in_force
 from aisdata.store.versions import read_versions
@@ -20,6 +20,8 @@ from aisdata.workflow.comparison import differences, record_view
 from aisdata.workflow.selection import Selection
 
 _RECEIPT = ("line", "source_text", "operation", "integrity", "manual_class", "shortfall", "crc32q")
+_ORDER = (points.c.ident, points.c.kind, points.c.aerodrome, points.c.region)
+_FEW = 2000
 
 
 def version_views(
@@ -62,17 +64,20 @@ def list_points(
     `search` is the start of an identifier, an aerodrome, or a point's full name.
     """
     with actor.reading() as connection:
-        query = select(points.c.id).where(
-            *_conditions(search, (selection or Selection()).checked())
-        )
+        selection, search = (selection or Selection()).checked(), search.strip()
+        query = select(*_ORDER, points.c.id)
+        order = points.c.id
         if batch_id is not None:
-            ids = read_batch(connection, batch_id).version_ids
+            ids, order = read_batch(connection, batch_id).version_ids, versions.c.id
             query = query.join(versions, versions.c.point_id == points.c.id)
             query = query.where(versions.c.id.between(ids.start, ids.stop - 1))
-        order = [points.c.id] if batch_id is None else [versions.c.id]
         if search:
-            order = [points.c.ident, points.c.kind, points.c.aerodrome, points.c.region]
-        point_ids = connection.scalars(query.order_by(*order).limit(limit).offset(offset)).all()
+            most = None if limit is None else offset + limit
+            rows = _found(connection, query, search, selection, most)[offset:most]
+        else:
+            query = query.where(*_conditions(selection)).order_by(order)
+            rows = fetch_rows(connection, query.limit(limit).offset(offset))
+        point_ids = [row[-1] for row in rows]
         table = read_versions(connection, among(connection, points.c.id, point_ids))
         shown: dict[int, dict[str, Any]] = {}
         views = version_views(connection, table, actor.now)
@@ -85,15 +90,29 @@ def list_points(
         return [shown[point_id] for point_id in point_ids if point_id in shown]
 
 
-def _conditions(search: str, selection: Selection) -> list[ColumnElement[bool]]:
-    conditions = []
-    if search := search.strip():
-        starts = [
-            and_(points.c.ident >= start, points.c.ident < start + "\U0010ffff")
-            for start in {search, search.upper()}
-        ]
-        aerodrome = and_(points.c.aerodrome == search.upper(), AT_AERODROME)
-        conditions.append(or_(*starts, aerodrome, named(search)))
+def _found(
+    connection: Connection, query: Select[Any], search: str, selection: Selection, most: int | None
+) -> list[Row]:
+    """One short walk along an index for each way to match. An OR would sort every match."""
+    if not search.isprintable():
+        return []
+    kinds = selection.kinds
+    if kinds:
+        beyond_few = select(points.c.id).where(points.c.kind.in_(kinds)).offset(_FEW).limit(1)
+        if connection.scalar(beyond_few):  # Then keep the database off the index of kinds.
+            query = query.where(points.c.kind.concat("").in_(kinds))
+            selection = replace(selection, kinds=())
+    ways = [
+        and_(points.c.ident >= start, points.c.ident < start + "\U0010ffff")
+        for start in {search, search.upper()}
+    ]
+    ways += [and_(points.c.aerodrome == search.upper(), AT_AERODROME), named(search)]
+    query = query.where(*_conditions(selection)).order_by(*_ORDER).limit(most)
+    return sorted({row for way in ways for row in fetch_rows(connection, query.where(way))})
+
+
+def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
+    conditions: list[ColumnElement[bool]] = []
     if selection.aerodromes:
         conditions += [points.c.aerodrome.in_(selection.aerodromes), AT_AERODROME]
     if selection.regions:
@@ -108,7 +127,7 @@ def point_history(
 ) -> list[dict[str, Any]]:
     """Every version of a point, oldest first, each with its whole story."""
     with actor.reading() as connection:
-        conditions = _conditions("", (selection or Selection()).checked())
+        conditions = _conditions((selection or Selection()).checked())
         point = chosen_point(connection, name, *conditions)
         table = read_versions(connection, points.c.id == point.id)
         batch_ids = table["batch_id"].unique().tolist()

@@ -1,6 +1,7 @@
 import logging
 import os
 from contextlib import suppress
+from contextvars import Context
 from typing import Annotated
 
 import typer
@@ -43,4 +44,5 @@ def serve(
         host = f"[{options.host}]" if ":" in options.host else options.host
         note(f"Open http://{host}:{listener.getsockname()[1]} in a browser. Ctrl-C stops.")
         with running(jobs, lambda: log_in_by_token(store, token)), suppress(KeyboardInterrupt):
-            server.run([listener])
+            # In a new context, so that requests do not report their progress to this terminal.
+            Context().run(server.run, [listener])

@@ -1,0 +1,92 @@
+"""What a batch changes: which points moved, and how far. Nothing here writes."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from aisdata.geodesy.geodesic import inverse
+from aisdata.model.points import IDENTITY, degrees
+from aisdata.store.batches import Batch, read_batch
+from aisdata.store.engine import fetch_rows
+from aisdata.store.frames import frame_from_rows
+from aisdata.store.tables.points import versions
+from aisdata.store.versions import version_columns, versions_by_id
+from aisdata.workflow.access import Actor
+from aisdata.workflow.choice import chosen_versions
+from aisdata.workflow.comparison import differences, record_view
+
+_POSITION = ("latitude_uas", "longitude_uas")
+
+
+@dataclass(frozen=True)
+class Review:
+    batch: Batch
+    changed: pd.DataFrame
+    """The versions that replace another, the furthest moved first: `previous_id`, where that was
+    (`previous_latitude`, `previous_longitude`), and `distance_m`."""
+
+    @property
+    def counts(self) -> dict[str, int]:
+        changed = len(self.changed)
+        moved = int((self.changed["distance_m"] > 0).sum())
+        return {"new": self.batch.accepted - changed, "changed": changed, "moved": moved}
+
+
+def review_batch(actor: Actor, batch_id: int) -> Review:
+    with actor.reading() as connection:
+        batch = read_batch(connection, batch_id)
+        previous, ids = versions.alias("previous"), batch.version_ids
+        columns = [versions.c[name] for name in ("id", "previous_id", *_POSITION)]
+        before = [previous.c[name].label(f"previous_{name}") for name in _POSITION]
+        query = select(*columns, *before).where(
+            versions.c.id.between(ids.start, ids.stop - 1), previous.c.id == versions.c.previous_id
+        )
+        table = frame_from_rows(fetch_rows(connection, query), [*columns, *before]).sort_index()
+    ends = [degrees(table[prefix + name]) for prefix in ("previous_", "") for name in _POSITION]
+    changed = table[["previous_id"]].assign(
+        previous_latitude=ends[0], previous_longitude=ends[1], distance_m=inverse(*ends)[2]
+    )
+    return Review(batch, changed.sort_values("distance_m", ascending=False, kind="stable"))
+
+
+def batch_positions(connection: Connection, batch: Batch) -> pd.DataFrame:
+    table = version_columns(connection, batch.version_ids, "point_id", "withdrawn", *_POSITION)
+    return table[["point_id", "withdrawn"]].assign(
+        latitude=degrees(table["latitude_uas"]), longitude=degrees(table["longitude_uas"])
+    )
+
+
+def list_changes(actor: Actor, review: Review, limit: int, offset: int = 0) -> list[dict[str, Any]]:
+    """Each changed point against the version before it, the furthest moved first."""
+    shown = review.changed.iloc[offset : offset + limit]
+    with actor.reading() as connection:
+        table = versions_by_id(connection, [*shown.index, *shown["previous_id"]])
+    new = table.loc[shown.index]
+    old = table.loc[shown["previous_id"].tolist()].set_axis(shown.index)
+    by_point: dict[tuple[str, ...], list[dict[str, Any]]] = {}
+    for difference in map(asdict, differences(old, new)):
+        by_point.setdefault(tuple(difference[name] for name in IDENTITY), []).append(difference)
+    return [
+        _named(point)
+        | {
+            "distance_m": round(distance_m, 3),
+            "changes": by_point.get(tuple(point[name] for name in IDENTITY), []),
+        }
+        for point, distance_m in zip(new.to_dict("records"), shown["distance_m"], strict=True)
+    ]
+
+
+def points_named(actor: Actor, batch: Batch, names: Iterable[str]) -> list[dict[str, Any]]:
+    with actor.reading() as connection:
+        table = versions_by_id(connection, chosen_versions(connection, batch, names))
+    return [_named(point) for point in table.to_dict("records")]
+
+
+def _named(point: dict[str, Any]) -> dict[str, Any]:
+    view = record_view(point)
+    return {name: view[name] for name in (*IDENTITY, "latitude", "longitude")} | {
+        "uuid": point["uuid"]
+    }
