@@ -2,6 +2,7 @@ import hashlib
 import json
 import shlex
 
+import openpyxl
 import pytest
 
 from aisdata.model.errors import DeniedError, InputError, NotFoundError, RefusedError
@@ -128,7 +129,7 @@ def test_the_table_to_correct_imports_as_its_batch_did(sqlite_office):
     assert show_nonconformance(office.reader, 1)["corrected"] == 1
 
 
-@pytest.mark.parametrize("source", ["a stray separator", "geojson"])
+@pytest.mark.parametrize("source", ["a stray separator", "geojson", "xlsx"])
 def test_an_untouched_table_lets_nothing_in(sqlite_office, source):
     office, received = sqlite_office, sqlite_office.folder / "received"
     if source == "geojson":
@@ -138,12 +139,26 @@ def test_an_untouched_table_lets_nothing_in(sqlite_office, source):
             for ident, latitude in (("A", 50.1), ("B", 95.1))
         ]
         received.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    elif source == "xlsx":
+        book = openpyxl.Workbook()
+        for row in (["ident", "latitude", "longitude"], ["A", 50.1, 8.5], ["B", 95.1, 8.5]):
+            book.active.append(row)
+        book.save(received)
     else:
         received.write_text("ident,latitude,longitude\nA,50.1,8.5\nB,50,2,8.5\n")
     office.receive(received, kind="obstacle")
     write_correction_table(office.reader, 1, office.folder / "again.csv")
     again = office.receive(office.folder / "again.csv", kind="obstacle")
     assert (again.accepted, again.quarantined) == (0, 1)
+
+
+def test_a_record_that_only_comes_again_is_not_corrected(sqlite_office):
+    twice = [obstacle(), obstacle(latitude="50.3")]
+    sqlite_office.receive(twice)
+    sqlite_office.release(twice[1:])
+    shown = show_nonconformance(sqlite_office.reader, 1)
+    assert [record["status"] for record in shown["records"]] == ["approved", "same as before"]
+    assert shown["corrected"] == 1
 
 
 def test_a_reported_error_names_the_exports_that_held_it(office):

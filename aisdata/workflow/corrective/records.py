@@ -41,23 +41,30 @@ Rows = Iterator[list[str]]
 def corrected_chunks(connection: Connection, number: int) -> Iterator[pd.DataFrame]:
     """A non-conformance's records, with the later batch that has the same point, and its `status`.
 
-    `corrected_by` is missing and `status` empty where no such batch stands.
+    `corrected_by` is missing and `status` empty where no such batch stands. Adds `corrected`.
     """
     for records in record_chunks(connection, number):
         current = current_versions(connection, point_ids_of(connection, records))
         later = current[(current["batch_id"] > records["batch_id"].iloc[0]) & ~current["withdrawn"]]
         standing = Standing(connection, later["batch_id"].unique().tolist())
         status = pd.Series(standing.statuses(later["version"]), later.index, "str")
+        # A rule that compares records may pass one that comes again without the others.
+        same = _bare(later["source_text"]) == _bare(records.loc[later.index, "source_text"])
         yield records.assign(
-            corrected_by=later["batch_id"], status=status.reindex(records.index, fill_value="")
+            corrected_by=later["batch_id"],
+            status=status.mask(same, "same as before").reindex(records.index, fill_value=""),
+            corrected=records.index.isin(later.index[~same]),
         )
 
 
-def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str, Any]:
-    """Write the records that still lack a correction as CSV, each under a comment on its fault.
+def _bare(source_texts: pd.Series) -> pd.Series:
+    """Without what changes when a table is saved again."""
+    unquoted = source_texts.str.replace('"', "").str.replace(r" *[,;|\t] *", ",", regex=True)
+    return unquoted.str.strip(", \r")
 
-    A row that is left as it stands fails again, so nothing gets in by this way uncorrected.
-    """
+
+def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str, Any]:
+    """Write the records that still lack a correction as CSV, each under its fault."""
     with actor.reading() as connection:
         found = read_nonconformance(connection, number)
         if found.source != Cause.QUARANTINE or not found.batch_id:
@@ -66,7 +73,7 @@ def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str,
             raise InputError(f"{output} exists already; name a new file")
         batch = read_batch(connection, found.batch_id)
         chunks = corrected_chunks(connection, number)
-        records = pd.concat(chunk[chunk["status"] == ""] for chunk in chunks)
+        records = pd.concat(chunk[~chunk["corrected"]] for chunk in chunks)
         if records.empty:
             raise InputError(f"every record of non-conformance {number} has a correction already")
         as_received = batch.provenance["format"] in _TABLES

@@ -86,7 +86,7 @@ def _records(connection: Connection, number: int, limit: int | None) -> dict[str
     quarantined = corrected = 0
     for chunk in corrected_chunks(connection, number):
         quarantined += len(chunk)
-        corrected += int((chunk["status"] != "").sum())
+        corrected += int(chunk["corrected"].sum())
         room = None if limit is None else limit - len(shown)
         shown += chunk[_RECORD].iloc[:room].to_dict("records")
     return {"quarantined": quarantined, "corrected": corrected, "records": shown}
