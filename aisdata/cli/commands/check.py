@@ -16,10 +16,24 @@ from aisdata.cli.output import (
 from aisdata.model.errors import InputError
 from aisdata.workflow.source_options import SourceOptions
 
+_SIGNATURES = {
+    "trusted": "valid, and by the key that you trust",
+    "unchecked": "valid, but the signer is not checked",
+    "untrusted": "by another key than the one that you trust",
+    "invalid": "missing or invalid",
+}
 
-@command(Panel.FILES, "check", "check survey.csv --kind obstacle --report report.html")
+
+@command(
+    Panel.FILES,
+    "check",
+    "check survey.csv --kind obstacle --report report.html",
+    "check nav-2701 --key office.pub",
+)
 def check(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The received files.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Received files, or packages' folders.")
+    ],
     options: SourceOptions,
     catalogue: Annotated[
         str, typer.Option(metavar="C", help="icao, eurocontrol or a TOML file.")
@@ -28,9 +42,15 @@ def check(
         Path | None,
         typer.Option(metavar="PATH", help="Write a report for the sender: .html, or .csv."),
     ] = None,
+    key: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PUBLIC", help="The key that packages must bear: file or fingerprint."
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Verify received files: checksums, forms and plausibility. Needs no database."""
+    """Verify received files and packages: checksums, forms and plausibility. Needs no database."""
     from aisdata.workflow.check_report import require_report_path, write_report
     from aisdata.workflow.checking import check_file
 
@@ -39,7 +59,16 @@ def check(
     results, status = [], 0
     for path in files:
         try:
-            result = check_file(path, options, catalogue).as_json()
+            if path.is_dir():
+                from aisdata.workflow.publication.checking import check_package
+
+                result = check_package(path, key)
+            elif key is not None:
+                raise InputError(
+                    f"--key checks a package, and {path} is no folder; name the folder"
+                )
+            else:
+                result = check_file(path, options, catalogue).as_json()
         except InputError as error:
             note(f"aisdata: {error}", "red")
             result, status = {"file": str(path), "ok": False, "error": str(error)}, 2
@@ -70,6 +99,16 @@ def _show(result: dict[str, Any]) -> None:
             "passed over": [f"{n:,} {reason}" for reason, n in result["passed_over"].items()],
         }
     )
+    if "signature" in result:
+        facts = result["facts"]
+        print_facts(
+            {
+                "package    ": "{package}, from {office}".format_map(facts) if facts else "",
+                "effective": facts.get("effective_at", "")[:10],
+                "signature": _SIGNATURES[result["signature"]],
+                "signer": facts.get("signer"),
+            }
+        )
     for assumption in result["assumptions"]:
         print_facts({"assumed    ": assumption})
     print_findings(result["findings"], Path(result["file"]).name)

@@ -1,0 +1,1 @@
+"""Scheduled publication on the AIRAC calendar."""
