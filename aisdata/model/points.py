@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from aisdata.model.texts import text_series
 from aisdata.model.units import UAS_PER_DEGREE, UM_PER_METRE
 from aisdata.model.vocabulary import Kind
 
@@ -64,6 +66,7 @@ Until then `latitude_uas` and `longitude_uas` hold the numbers of the file, on i
 _ABSENT: dict[str, Any] = {"str": "", "Int64": pd.NA, "bool": False, "float64": np.nan}
 _RUNWAY = re.compile(r"(?:RWY?|RUNWAY)? *([0-9]{1,2}) *([A-Z]?)")
 RUNWAY_KINDS = (Kind.THRESHOLD, Kind.RUNWAY_END)
+REFERENCE_KINDS = (Kind.ARP, Kind.HRP)
 
 
 def point_table(columns: pd.DataFrame | Mapping[str, Any] | Sequence[Any]) -> pd.DataFrame:
@@ -86,8 +89,9 @@ def point_table(columns: pd.DataFrame | Mapping[str, Any] | Sequence[Any]) -> pd
 
 def constant(value: Any, dtype: str, index: pd.Index) -> pd.Series:
     """A column of one value."""
-    values = pd.array([value], dtype=dtype).take(np.zeros(len(index), dtype=np.intp))
-    return pd.Series(values, index=index, dtype=dtype)
+    if dtype == "str":
+        return text_series(pa.repeat(pa.scalar(value, pa.large_string()), len(index)), index)
+    return pd.Series(pd.array([value], dtype=dtype).repeat(len(index)), index, dtype, copy=False)
 
 
 def per_value(column: pd.Series, function: Callable[[Any], Any], dtype: str = "str") -> pd.Series:

@@ -6,12 +6,13 @@ The recipe is part of the stored format. A change needs a new tag, and this one 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from aisdata.model.cells import Cells, cells_of, joined, spelt
 from aisdata.model.crc import CRC_32Q
 from aisdata.model.points import RECORD
 
 RECIPE_TAG = "aisdata1"
+_ESCAPES = {"\\": "\\\\", "|": "\\|"}
 _HEX_DIGITS = np.frombuffer(b"0123456789ABCDEF", dtype=np.uint8)
 
 
@@ -20,22 +21,15 @@ def record_texts(points: pd.DataFrame) -> pa.Array:
 
     Unknown is empty, and a flag is 0 or 1. In text, `\\` and `|` get a `\\` before them.
     """
-    fields = []
-    for name, dtype in RECORD.items():
-        if dtype == "str":
-            field = pa.array(points[name], pa.string())
-            for special in "\\|":
-                if pc.any(pc.match_substring(field, special)).as_py():
-                    field = pc.replace_substring(field, special, "\\" + special)
-        else:
-            field = pa.array(points[name].astype("Int64"), pa.int64()).cast(pa.string())
-        fields.append(field)
-    return pc.binary_join_element_wise(RECIPE_TAG, *fields, "|", null_handling="replace")
+    parts: list[Cells] = [RECIPE_TAG]
+    for name in RECORD:
+        parts += ["|", spelt(cells_of(points[name]), "", _ESCAPES)]
+    return joined(parts, len(points))
 
 
 def record_crcs(points: pd.DataFrame) -> pd.Series:
     """Each record's CRC as eight upper-case hexadecimal digits."""
-    texts = record_texts(points).cast(pa.binary()).to_numpy(zero_copy_only=False)
+    texts = record_texts(points).cast(pa.large_binary()).to_numpy(zero_copy_only=False)
     crcs = np.fromiter(map(CRC_32Q.function, texts), dtype=np.uint32, count=len(points))
     digits = _HEX_DIGITS[(crcs[:, None] >> np.arange(28, -1, -4, dtype=np.uint32)) & 15]
     hexadecimal = pa.array(digits.view("S8").ravel(), pa.binary()).cast(pa.string())

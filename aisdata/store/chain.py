@@ -19,6 +19,8 @@ from aisdata.store.tables.chain import audit_events, seals
 
 GENESIS_HASH = "0" * 64
 SEAL_ROWS = 1000
+NUL_SIGN = "␀"
+"""Stands for NUL in stored text, which PostgreSQL refuses."""
 
 
 class Head(NamedTuple):
@@ -109,12 +111,14 @@ class Step:
         for start in range(0, len(rows), SEAL_ROWS):
             block, sha256 = _storable(rows[start : start + SEAL_ROWS])
             storable += block
-            seal_id = self.next_id(seals) + len(self._seals)
-            self._seals.append(
-                (seal_id, self.event_id, table.name, block[0][0], block[-1][0], sha256)
-            )
+            self.seal(table, block[0][0], block[-1][0], sha256)
         insert_rows(self.connection, table, storable)
-        self._next_ids[table.name] += len(rows)
+
+    def seal(self, table: Table, first_id: int, last_id: int, sha256: str) -> None:
+        """Cover the table's next rows, which the caller inserts."""
+        seal_id = self.next_id(seals) + len(self._seals)
+        self._seals.append((seal_id, self.event_id, table.name, first_id, last_id, sha256))
+        self._next_ids[table.name] = last_id + 1
 
     def cancel(self) -> None:
         """There turned out to be nothing to do: keep no row and no event."""
@@ -138,14 +142,16 @@ class Step:
 
 
 def _storable(rows: Sequence[Row]) -> tuple[Sequence[Row], str]:
-    """Rows that either database can hold, with their hash. PostgreSQL refuses NUL in text."""
+    """Rows that either database can hold, with their hash."""
     try:
         json = _rows_json(rows)
     except orjson.JSONEncodeError as error:
         raise InputError(f"a value cannot be stored ({error}); type it again") from None
     if b"\\u0000" in json:
         rows = [
-            tuple(value.replace("\0", "␀") if isinstance(value, str) else value for value in row)
+            tuple(
+                value.replace("\0", NUL_SIGN) if isinstance(value, str) else value for value in row
+            )
             for row in rows
         ]
         json = _rows_json(rows)

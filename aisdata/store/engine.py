@@ -15,6 +15,12 @@ from aisdata.model.errors import InputError, StoreError
 Row = tuple[Any, ...]
 
 _WRITER_LOCK = 0x61697364  # "aisd": the one advisory lock that all writers take
+_PRAGMAS = (
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "recursive_triggers = ON",
+    "temp_store = MEMORY",
+)
 
 
 def database_url(location: str | Path) -> URL:
@@ -48,7 +54,7 @@ def make_engine(url: URL) -> Engine:
     @sa.event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         connection.isolation_level = None  # We say BEGIN, so that reads and DDL are inside it.
-        for pragma in ("synchronous = FULL", "foreign_keys = ON", "recursive_triggers = ON"):
+        for pragma in _PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
@@ -58,6 +64,7 @@ def prepare_new(engine: Engine) -> None:
     """With a write-ahead log, a long import does not hold up SQLite's readers."""
     if engine.dialect.name == "sqlite":
         with translated_errors(engine), engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA page_size = 16384")
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
 
 

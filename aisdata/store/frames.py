@@ -1,15 +1,16 @@
 """Between the driver's rows and point tables."""
 
 from collections.abc import Sequence
-from itertools import repeat
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 from sqlalchemy import ColumnElement, Table
 
+from aisdata.model.cells import cells_of
 from aisdata.model.errors import DamageError
 from aisdata.model.pointset import frame_of
+from aisdata.store.bulk import add_columns
 from aisdata.store.chain import Step
 from aisdata.store.engine import Row
 
@@ -31,18 +32,8 @@ def frame_from_rows(rows: Sequence[Row], columns: Sequence[ColumnElement[Any]]) 
 
 def add_frame(step: Step, table: Table, frame: pd.DataFrame, **constants: Any) -> range:
     """Add a row for each of the frame's, and return their ids."""
-    ids = range(step.next_id(table), step.next_id(table) + len(frame))
     columns = [
-        repeat(constants[name]) if name in constants else _plain_values(frame[name])
+        constants[name] if name in constants else cells_of(frame[name])
         for name in table.columns.keys()[1:]
     ]
-    step.add_rows(table, list(zip(ids, *columns, strict=False)))
-    return ids
-
-
-def _plain_values(column: pd.Series) -> list[Any]:
-    if column.dtype == "str":
-        return list(pa.array(column).to_numpy(zero_copy_only=False).tolist())
-    if column.hasnans:
-        return list(column.to_numpy(dtype=object, na_value=None).tolist())
-    return list(column.to_numpy(dtype="int64").tolist())
+    return add_columns(step, table, columns, len(frame))

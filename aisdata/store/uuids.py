@@ -16,6 +16,7 @@ def new_uuids(count: int, now: datetime) -> pa.Array:
     octets[:, :6] = list(int(now.timestamp() * 1000).to_bytes(6))
     octets[:, 6] = octets[:, 6] & 0x0F | 0x70
     octets[:, 8] = octets[:, 8] & 0x3F | 0x80
+    octets = octets[np.argsort(octets[:, 6:14].copy().view(">u8").ravel())]
     text = np.full((count, 36), ord("-"), dtype=np.uint8)
     text[:, _DIGIT_PLACES] = _HEX_DIGITS[np.dstack((octets >> 4, octets & 15)).reshape(count, 32)]
-    return pa.array(np.sort(text.view("S36").ravel()), pa.binary()).cast(pa.string())
+    return pa.array(text.view("S36").ravel(), pa.binary()).cast(pa.string())

@@ -156,6 +156,15 @@ def _add_findings(step: Step, receipt: Receipt) -> None:
     step.add_rows(tables.findings, rows)
 
 
+def _other_uuids(new: pd.DataFrame, current: pd.DataFrame) -> list[Finding]:
+    message = (
+        "The point held under this name has another UUID, which it keeps. If this is a different "
+        "point, reject it and give it its own identifier."
+    )
+    other = new[(new["uuid"] != "") & (new["uuid"] != current["uuid"])]
+    return summary_for(other, "uuid-differs", Severity.WARNING, message, "uuid")
+
+
 class _Sorter:
     """Sends each point of a delivery to its one fate, and counts it on the receipt."""
 
@@ -207,6 +216,7 @@ class _Sorter:
             return points
         # Whole records are compared, as two different ones may share a CRC.
         new = points.loc[current.index]
+        self.receipt.findings += _other_uuids(new, current)
         same = pc.equal(record_texts(new), record_texts(current)).to_numpy(zero_copy_only=False)
         self.receipt.unchanged += int(same.sum())
         points = points.drop(current.index[same])
@@ -219,9 +229,10 @@ class _Sorter:
     def _add_versions(self, points: pd.DataFrame) -> None:
         if points.empty:
             return
-        point_ids = points["point_id"].copy()
-        if (new := point_ids.isna()).any():
-            point_ids[new] = np.asarray(self._add_points(points if new.all() else points[new]))
+        point_ids = points["point_id"].to_numpy("int64", na_value=0, copy=True)
+        if (new := point_ids == 0).any():
+            ids = self._add_points(points if new.all() else points[new])
+            point_ids[new] = np.arange(ids.start, ids.stop)
         versions = points.assign(
             point_id=point_ids,
             crc32q=record_crcs(points),
@@ -250,4 +261,5 @@ class _Sorter:
             )
             stated &= ~taken
         fresh = pd.Series(new_uuids(len(points), self.step.now), index=points.index, dtype="str")
-        return add_frame(self.step, tables.points, points.assign(uuid=uuids.where(stated, fresh)))
+        uuids = uuids.where(stated, fresh) if stated.any() else fresh
+        return add_frame(self.step, tables.points, points.assign(uuid=uuids))

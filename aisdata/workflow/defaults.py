@@ -1,13 +1,26 @@
 """Completing received records from the options, and giving identities one spelling."""
 
+from itertools import product
+
+import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from aisdata.exchange.delivery import Account
 from aisdata.model.catalogue import Catalogue
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, findings_for
 from aisdata.model.length import parse_length
-from aisdata.model.points import IDENTITY, RUNWAY_KINDS, VALUES, per_value, runway_ident
+from aisdata.model.points import (
+    IDENTITY,
+    RECORD,
+    REFERENCE_KINDS,
+    RUNWAY_KINDS,
+    constant,
+    per_value,
+    runway_ident,
+)
+from aisdata.model.texts import content, text_array
 from aisdata.model.vocabulary import Kind, Origination, Severity, Use
 from aisdata.workflow.source_options import Defaults
 
@@ -49,8 +62,12 @@ def completed(points: pd.DataFrame, values: dict[str, str | int]) -> pd.DataFram
         "vertical_accuracy_um": has_elevation | points["ellipsoidal_height_um"].notna(),
     }
     for name, value in values.items():
-        absent = points[name] == "" if isinstance(value, str) else points[name].isna()
-        points[name] = points[name].mask(absent & applies.get(name, True), value)
+        text = isinstance(value, str)
+        absent = (points[name] == "" if text else points[name].isna()) & applies.get(name, True)
+        _fill(points, name, absent, value)
+    # A reference point stands for its aerodrome, and so belongs to it.
+    if (own := points["kind"].isin(REFERENCE_KINDS) & (points["aerodrome"] == "")).any():
+        points["aerodrome"] = points["aerodrome"].mask(own, points["ident"])
     for name in ("aerodrome", "region"):
         points[name] = points[name].str.upper()
     if (runway := points["kind"].isin(RUNWAY_KINDS)).any():
@@ -58,32 +75,46 @@ def completed(points: pd.DataFrame, values: dict[str, str | int]) -> pd.DataFram
     return points
 
 
+def _fill(points: pd.DataFrame, name: str, rows: pd.Series, value: str | int) -> None:
+    column = points[name]
+    whole = rows.all()  # The usual case, and far quicker than masking.
+    points[name] = (
+        constant(value, RECORD[name], points.index) if whole else column.mask(rows, value)
+    )
+
+
 def with_origination(points: pd.DataFrame, catalogue: Catalogue, account: Account) -> pd.DataFrame:
     """Where neither file nor option says how a point came to be, take its kind's usual way."""
     silent = (points["origination"] == "") & (points["kind"] != "")
     if not silent.any():
         return points
-    origination = points["origination"].copy()
-    keys = points.loc[silent, ["kind", "use"]].assign(at_aerodrome=points["aerodrome"] != "")
-    for (kind, use, at_aerodrome), rows in keys.groupby(list(keys.columns)).groups.items():
-        usual = catalogue.requirement(kind, use, bool(at_aerodrome)).originations[0]
-        origination.loc[rows] = str(usual)
+    points = points.copy(deep=False)
+    at_aerodrome = points["aerodrome"] != ""
+    for kind in points.loc[silent, "kind"].unique():
+        of_kind = silent & (points["kind"] == kind)
+        for use, place in product(points.loc[of_kind, "use"].unique(), (False, True)):
+            if (rows := of_kind & (points["use"] == use) & (at_aerodrome == place)).any():
+                usual = catalogue.requirement(kind, use, place).originations[0]
+                _fill(points, "origination", rows, usual.value)
     account.assume("Where a record does not say how it was originated, its kind's usual way holds.")
-    return points.assign(origination=origination)
+    return points
 
 
 def unstorable_text(points: pd.DataFrame) -> list[Finding]:
     """Errors for identities and names that cannot be meant."""
     findings = []
-    for name in (*IDENTITY, *(name for name, dtype in VALUES.items() if dtype == "str")):
-        wrong = points[name].str.contains("\0", regex=False)
-        what = "holds a NUL character"
+    for name in (name for name, dtype in RECORD.items() if dtype == "str"):
+        texts, pattern, what = text_array(points[name]), r"\x00", "holds a NUL character"
         if name in IDENTITY:
-            wrong = points[name].str.contains(r"[\x00-\x1f\x7f]")
-            wrong |= points[name].str.len() > LONGEST_IDENTITY
+            pattern = rf"[\x00-\x1f\x7f]|.{{{LONGEST_IDENTITY + 1}}}"
             what = f"holds a control character or is over {LONGEST_IDENTITY} characters long"
-        if wrong.any():
+        octets = np.frombuffer(content(texts), np.uint8)
+        long = (
+            name in IDENTITY and (pc.max(pc.binary_length(texts)).as_py() or 0) > LONGEST_IDENTITY
+        )
+        if long or ((octets < 0x20) | (octets == 0x7F)).any():
+            wrong = points[points[name].str.contains(pattern)]
             message = f"The {name} {what}. Correct it in the source."
-            shown = points.loc[wrong, name].map(lambda text: ascii(text[:LONGEST_IDENTITY]))
-            findings += findings_for(points[wrong], "text", Severity.ERROR, message, name, shown)
+            shown = wrong[name].map(lambda text: ascii(text[:LONGEST_IDENTITY]))
+            findings += findings_for(wrong, "text", Severity.ERROR, message, name, shown)
     return findings

@@ -49,8 +49,8 @@ def import_file(
                 screened.findings,
             )
         require_kinds(screened, path.name)
-        if not screened.account.points:
-            raise InputError(f"{path.name} holds no points; `aisdata check` says what it holds")
+        if not screened.account.records:
+            raise InputError(f"{path.name} holds no records; ask the sender for it again")
         document_id = keep_file(step, path, sha256)
         return store_batch(step, screened, provenance, Entry.FILE, document_id=document_id)
 

@@ -29,11 +29,8 @@ class Selection:
         )
 
     def of(self, points: "pd.DataFrame") -> "pd.DataFrame":
-        if self.aerodromes:
-            reference_point = points["kind"].isin([Kind.ARP, Kind.HRP])
-            itself = reference_point & points["ident"].isin(self.aerodromes)
-            points = points[points["aerodrome"].isin(self.aerodromes) | itself]
-        for column, wanted in (("region", self.regions), ("kind", self.kinds)):
+        parts = {"aerodrome": self.aerodromes, "region": self.regions, "kind": self.kinds}
+        for column, wanted in parts.items():
             if wanted:
                 points = points[points[column].isin(wanted)]
         return points

@@ -11,6 +11,7 @@ from aisdata.workflow.importing import import_file
 from aisdata.workflow.point_views import list_points, point_history, show_point
 from aisdata.workflow.selection import Selection
 from aisdata.workflow.source_options import Provenance
+from tests.needs import shared
 from tests.office import obstacle, obstacles, threshold
 
 
@@ -128,3 +129,29 @@ def test_points_are_found_by_name_place_and_kind(office):
     with pytest.raises(InputError, match="several points"):
         show_point(office.reader, "09")
     assert show_point(office.reader, "runway-end:ZZEX/9")["longitude"] == 8.549
+
+
+def test_a_point_keeps_its_senders_uuid_and_a_clash_is_told(office):
+    first, second = (f"0000000{n}-0000-4000-8000-000000000000" for n in (1, 2))
+    office.receive([obstacle(uuid=first)])
+    receipt = office.receive([obstacle(uuid=second), obstacle("B", latitude="50.2", uuid=first)])
+    assert {(f.ident, f.rule) for f in receipt.findings} == {
+        ("MAST1", "uuid-differs"),
+        ("B", "uuid-in-use"),
+    }
+    assert show_point(office.reader, first)["ident"] == "MAST1"
+
+
+def test_a_reference_point_belongs_to_its_own_aerodrome(sqlite_office):
+    sqlite_office.release([threshold("ZZEX", kind="arp", aerodrome="")])
+    assert set(sqlite_office.exported(selection=Selection(aerodromes=("ZZEX",)))) == {"ZZEX"}
+
+
+def test_every_donlon_file_imports_even_one_without_points(sqlite_office):
+    files = sorted(shared("aixm/donlon-2025").glob("*.xml"))
+    receipts = [sqlite_office.receive(path) for path in files]
+    assert len(receipts) == 26
+    assert all(receipt.records and not receipt.quarantined for receipt in receipts)
+    empty = [receipt for receipt in receipts if not receipt.points]
+    assert empty
+    assert all(sum(receipt.passed_over.values()) == receipt.records for receipt in empty)

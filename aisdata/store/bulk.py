@@ -1,0 +1,102 @@
+"""Writing many rows from whole columns, with no Python object for a row."""
+
+import hashlib
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import orjson
+import pyarrow as pa
+import pyarrow.csv
+from sqlalchemy import Connection, Table
+
+from aisdata.model.cells import Cells, as_array, is_array, joined, spelt
+from aisdata.model.texts import content
+from aisdata.store.chain import NUL_SIGN, SEAL_ROWS, Step
+
+_STATEMENT_ROWS = 1000
+_JSON_ESCAPES = {
+    special: orjson.dumps(special).decode()[1:-1] for special in ("\\", '"', *map(chr, range(32)))
+}
+
+
+def add_columns(step: Step, table: Table, columns: Sequence[Cells], count: int) -> range:
+    """As `Step.add_rows`, from every column but `id`. Returns the ids."""
+    ids = range(step.next_id(table), step.next_id(table) + count)
+    if count:
+        columns = [pa.array(np.arange(ids.start, ids.stop)), *map(_without_nul, columns)]
+        for start, sha256 in zip(ids[::SEAL_ROWS], seal_hashes(columns, count), strict=True):
+            step.seal(table, start, min(start + SEAL_ROWS, ids.stop) - 1, sha256)
+        insert = _insert if step.connection.dialect.name == "sqlite" else _copy
+        insert(step.connection, table, columns, count)
+    return ids
+
+
+def _is_text(cells: Cells) -> bool:
+    return bool(pa.types.is_large_string(as_array(cells, 0).type))
+
+
+def _without_nul(cells: Cells) -> Cells:
+    return spelt(cells, "", {"\0": NUL_SIGN}) if _is_text(cells) else cells
+
+
+def seal_hashes(columns: Sequence[Cells], count: int) -> Iterator[str]:
+    """What `chain.rows_hash` gives for each run of `SEAL_ROWS` rows."""
+    parts: list[Cells] = []
+    for cells in columns:
+        quote = '"' * _is_text(cells)
+        parts += ["," if parts else ",[", quote, spelt(cells, "null", _JSON_ESCAPES), quote]
+    rows = joined([*parts, "]"], count)
+    for start in range(0, count, SEAL_ROWS):
+        yield hashlib.sha256(b"[%b]" % content(rows[start : start + SEAL_ROWS])[1:]).hexdigest()
+
+
+def _insert(connection: Connection, table: Table, columns: Sequence[Cells], count: int) -> None:
+    """Many rows a statement, and a value that all rows share bound once."""
+    shared = [cells for cells in columns if not is_array(cells)]
+    varying = [cells for cells in columns if is_array(cells)]
+    values = np.empty((count, len(varying)), object)
+    for place, cells in enumerate(varying):
+        values[:, place] = cells.to_pylist() if cells.null_count else cells.to_numpy(False)
+    places = iter(range(1, len(varying) + 1))
+    selected = ", ".join(f"column{next(places)}" if is_array(cells) else "?" for cells in columns)
+    head = f"INSERT INTO {table.name} ({_names(table)}) SELECT {selected} FROM "
+    row = f"({','.join('?' * len(varying))})"
+    driver: Any = connection.connection.driver_connection
+    with _replace_guard_lifted(driver, table, count):
+        for start in range(0, count, _STATEMENT_ROWS):
+            block = values[start : start + _STATEMENT_ROWS]
+            statement = f"{head}(VALUES {','.join([row] * len(block))})"
+            driver.execute(statement, shared + block.ravel().tolist())
+
+
+@contextmanager
+def _replace_guard_lifted(driver: Any, table: Table, count: int) -> Iterator[None]:
+    """The trigger against INSERT OR REPLACE doubles the cost of a plain INSERT.
+
+    It is back before the transaction ends, by commit or by rollback, so nobody sees it gone.
+    """
+    name = f"{table.name}_no_replace"
+    trigger = driver.execute("SELECT sql FROM sqlite_master WHERE name = ?", [name]).fetchone()
+    if lifted := trigger and count > _STATEMENT_ROWS:
+        driver.execute(f"DROP TRIGGER {name}")
+    yield
+    if lifted:
+        driver.execute(trigger[0])
+
+
+def _copy(connection: Connection, table: Table, columns: Sequence[Cells], count: int) -> None:
+    rows = pa.table([as_array(cells, count) for cells in columns], table.columns.keys())
+    text = io.BytesIO()
+    # Every text is quoted and a null is not, which is how COPY tells it from an empty text.
+    pyarrow.csv.write_csv(rows, text, pyarrow.csv.WriteOptions(include_header=False))
+    driver: Any = connection.connection.driver_connection
+    statement = f"COPY {table.name} ({_names(table)}) FROM STDIN (FORMAT csv)"
+    with driver.cursor() as cursor, cursor.copy(statement) as copy:
+        copy.write(text.getbuffer())
+
+
+def _names(table: Table) -> str:
+    return ", ".join(f'"{column.name}"' for column in table.columns)
