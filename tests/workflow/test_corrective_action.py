@@ -23,6 +23,7 @@ from aisdata.workflow.point_views import show_point
 from aisdata.workflow.records.quality_report import quality_report
 from aisdata.workflow.selection import Selection
 from tests.office import obstacle, obstacles, threshold
+from tests.publication.packages import issued, set_up
 from tests.workflow.test_keying import RIGHT, job_for, keyed
 
 DONE = Update(cause="A misprint", action="Sent again")
@@ -183,6 +184,28 @@ def test_a_reported_error_names_the_exports_that_held_it(office):
     assert files() == ["export4.csv", "export8.csv"]
     update_nonconformance(office.verifier, number, Update(since_version=1))
     assert files() == ["export2.csv", "export4.csv", "export6.csv", "export8.csv"]
+
+
+def test_a_published_error_names_every_package_and_recipient(office):
+    office.release([obstacle(), threshold()])
+    office.release([obstacle(latitude="50.10001")], "2602")
+    set_up(office, "all", recipients=("Data house", "Airline"))
+    set_up(office, "runways", kinds=("threshold",), recipients=("Airport",))
+    assert sorted(issued(office)) == ["all-2601", "all-2602", "runways-2601", "runways-2602"]
+    number = report_error(office.reader, "MAST1", "Misplaced")
+
+    def got():
+        shown = show_nonconformance(office.reader, number)
+        return [package["package"] for package in shown["packages"]], shown["recipients"]
+
+    assert got() == (["all-2601", "all-2602"], ["Airline", "Data house"])
+    corrected_by = office.release([obstacle()], "2602")
+    update_nonconformance(
+        office.verifier, number, Update(corrected_by=corrected_by, since_version=3)
+    )
+    assert issued(office) == ["all-2602-correction-1"]
+    assert got() == (["all-2602"], ["Airline", "Data house"])
+    assert "Data house, Airline" in office.run("reader", "nc", "show", number).out
 
 
 def test_what_makes_no_sense_is_refused(sqlite_office):
