@@ -39,10 +39,13 @@ def add_recipe(step: Step, version_id: int, recipe: Recipe) -> None:
     step.add_rows(recipe_parents, rows)
 
 
+def has_recipes(connection: Connection) -> bool:
+    return connection.scalar(select(recipes.c.id).limit(1)) is not None
+
+
 def read_recipes(connection: Connection) -> dict[int, Recipe]:
     """Every recipe, by the id of the version that it made."""
-    if not (rows := fetch_rows(connection, select(recipes).order_by(recipes.c.id))):
-        return {}
+    rows = fetch_rows(connection, select(recipes).order_by(recipes.c.id))
     sources = defaultdict(list)
     parents = fetch_rows(connection, select(recipe_parents).order_by(recipe_parents.c.id))
     for _, recipe_id, role, version_id, used in parents:

@@ -17,6 +17,7 @@ from aisdata.store.integrity import inspect_store
 from aisdata.store.tables.points import document_parts, findings, quarantine
 from aisdata.store.timeline import approved_timeline, in_force
 from aisdata.store.versions import all_version_ids, version_columns
+from aisdata.workflow.calculation.lineage import refuse_stale
 from aisdata.workflow.selection import Selection
 from aisdata.workflow.settings import Settings
 
@@ -74,6 +75,7 @@ def take_snapshot(
 
     inspection = inspect_store(connection, _NOT_DECIDING, keep)
     inspection.require_ok()
+    refuse_stale(connection, effective_at, selection, until_event_id)
     settings = Settings(connection, until_event_id)
     decided = [d.recorded_at for d in standing.decisions.values() if d.outcome != Outcome.VERIFIED]
     edition = Edition(

@@ -21,6 +21,7 @@ LeaveOut = Annotated[
     "verify 1 --origin-crc",
     "verify 1 --against second-copy.csv",
     'verify 1 --sighted "Survey report 26/114, page 3"',
+    "verify 2 --recomputed",
 )
 def verify(
     batch: BatchId,
@@ -36,14 +37,20 @@ def verify(
     sighted: Annotated[
         str | None, typer.Option(metavar="REFERENCE", help="You checked it against this source.")
     ] = None,
+    recomputed: Annotated[
+        bool, typer.Option("--recomputed", help="A calculated batch, from its verified parents.")
+    ] = False,
     leave_out: LeaveOut = None,
     as_json: Json = False,
 ) -> None:
     """Show that a batch holds what the originator supplied."""
     from aisdata.workflow import verification
+    from aisdata.workflow.calculation.verifying import verify_by_recomputing
 
-    if [origin_crc, against is not None, sighted is not None].count(True) != 1:
-        raise InputError("give one of --origin-crc, --against FILE and --sighted REFERENCE")
+    if [origin_crc, against is not None, sighted is not None, recomputed].count(True) != 1:
+        raise InputError(
+            "give one of --origin-crc, --against FILE, --sighted REFERENCE and --recomputed"
+        )
     if leave_out and sighted is None:
         raise InputError("--leave-out goes with --sighted; the other ways judge each point")
     if options.given() and against is None:
@@ -53,6 +60,8 @@ def verify(
             result = verification.verify_against_copy(actor, batch, against, options)
         elif sighted is not None:
             result = verification.verify_by_sight(actor, batch, sighted, leave_out or ())
+        elif recomputed:
+            result = verify_by_recomputing(actor, batch)
         else:
             result = verification.verify_by_origin_crc(actor, batch)
     if as_json:
