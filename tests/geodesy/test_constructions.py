@@ -79,9 +79,8 @@ def test_crossings_and_arcs_meet_at_the_published_ends(lines):
             ),
         ]
         misses += [apart_m(fix.place, end) for fix in fixes]
-    print(len(misses), max(misses))
-    assert len(misses) >= 40
-    assert max(misses) < 1e-5
+    assert len(misses) == 44
+    assert max(misses) < 1e-6
 
 
 @pytest.mark.parametrize("fix", [(89.99, 10), (90, 0), (-89.9, -170), (0, 180), (-16.8, -179.99)])
@@ -138,7 +137,7 @@ def test_an_arc_about_the_station_itself_needs_no_choice():
 
 
 def test_a_level_sight_rises_by_curvature_less_refraction():
-    """The surveyor's rule: 0.0683 m times the square of the kilometres, for a refraction of 0.13."""
+    """The surveyor's rule: 0.0683 m times the square of the kilometres."""
     fix = c.polar_observation(Place(45, 8), 1000, 45, 3000, 90)
     assert fix.rise_m == pytest.approx(0.0683 * 9, abs=0.002)
     # A length at 1000 m is 157 parts in a million longer than on the ellipsoid.
@@ -192,7 +191,6 @@ def test_the_propagated_accuracy_holds_95_in_100_simulated_errors(case):
             at[key] = reached(place, math.degrees(math.atan2(east, north)), math.hypot(north, east))
         seen = {name: random.normal(v, error / 1.96) for name, (v, error) in observations.items()}
         inside += apart_m(solve(at, seen).place, truth.place) <= radius_m
-    print(case, radius_m, inside)
     assert inside / trials == pytest.approx(0.95, abs=0.02)  # three sigmas of the count
 
 

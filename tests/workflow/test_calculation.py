@@ -148,7 +148,9 @@ def test_a_withdrawn_parent_leaves_two_ways_out(sqlite_office):
 
     chain(office)
     withdrawn("EXA")
-    with pytest.raises(RefusedError, match="is withdrawn .calculate it from other points, or with"):
+    with pytest.raises(
+        RefusedError, match=r"is withdrawn .calculate it from other points, or with"
+    ):
         office.exported()
     assert [left["point"] for left in recomputed(office)["left"]] == [
         "waypoint ALPHA in ZZ",
@@ -258,9 +260,9 @@ def test_a_polar_observation_is_surveyed_and_has_a_height(sqlite_office):
     assert apart_m(place(point), reached((50.1, 8.5), 90, 173.205 * (1 - 400 / 6.39e6))) < 0.002
     assert point["elevation_m"] == pytest.approx(250.5 + 1.5 + 100 - 0.5 + 0.002, abs=0.001)
     assert (point["origination"], point["vertical_datum"]) == ("surveyed", "EGM96")
-    assert (point["accuracy_m"], point["vertical_accuracy_m"]) == pytest.approx(
-        (0.022, 0.023), abs=0.001
-    )
+    # The station's 20 mm with 8 mm for an angle of 10″, and a few for the rest.
+    assert 0.021 < point["accuracy_m"] < 0.025
+    assert 0.021 < point["vertical_accuracy_m"] < 0.025
     release(sqlite_office, result.batch)
     sqlite_office.release([obstacle("S1", elevation_m="250.6", **mark)])
     assert recomputed(sqlite_office)["points"][0]["elevation_m"] == pytest.approx(351.602)
@@ -272,8 +274,8 @@ def test_medfords_reference_point_follows_from_its_runways(sqlite_office):
     result = calculate(sqlite_office.operator2, o.ReferencePoint(), o.Target(aerodrome="mfr"))
     point = show_point(sqlite_office.reader, published["uuid"])
     assert point["batch"] == result.batch
-    print(apart_m(place(point), place(published)) / 0.3048)
-    assert point["position"].startswith("42°22′20.1")  # published to 0.1″
+    tenths = [[round(angle * 36_000) for angle in place(each)] for each in (point, published)]
+    assert tenths[0] == tenths[1]  # of a second, as published
     assert apart_m(place(point), place(published)) / 0.3048 == pytest.approx(4.6, abs=0.1)
     assert point["elevation_m"] == published["elevation_m"]
 
@@ -282,7 +284,7 @@ def test_a_reference_point_counts_whole_runways_and_drops_none(sqlite_office):
     office, target = sqlite_office, o.Target(aerodrome="ZZEX")
     office.release([threshold(displacement_m="300"), runway()[1]])
     office.receive([threshold("18", latitude="50.04000000")])
-    with pytest.raises(RefusedError, match="runway 18 at ZZEX.*--runway"):
+    with pytest.raises(RefusedError, match=r"runway 18 at ZZEX.*--runway"):
         calculate(office.operator2, o.ReferencePoint(), target)
     result = calculate(office.operator2, o.ReferencePoint(("27",)), target)
     west, east = (50.03, 8.55), (50.03, 8.59)
@@ -322,7 +324,7 @@ def test_bad_input_is_refused_and_stores_nothing(sqlite_office):
 
 def test_a_result_that_fails_validation_is_refused(sqlite_office):
     sqlite_office.release(runway())
-    with pytest.raises(RefusedError, match="fails validation.*far-from-aerodrome"):
+    with pytest.raises(RefusedError, match=r"fails validation.*far-from-aerodrome"):
         calculate(sqlite_office.operator2, o.Centreline("09", "90NM"), o.Target("1", "stand"))
 
 

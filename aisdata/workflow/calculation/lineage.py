@@ -8,7 +8,7 @@ from datetime import datetime
 from sqlalchemy import Connection
 
 from aisdata.model.clock import brief_text, instant_text
-from aisdata.model.errors import RefusedError
+from aisdata.model.errors import DamageError, RefusedError
 from aisdata.model.points import point_label
 from aisdata.store.decisions import Outcome, Standing
 from aisdata.store.engine import among
@@ -42,6 +42,10 @@ class Lineage:
         self.recipes = read_recipes(connection)
         named = {source.version_id for each in self.recipes.values() for source in each.sources}
         links = version_links(connection, among(connection, versions.c.id, {*named, *self.recipes}))
+        if not named <= set(links.index):
+            raise DamageError(
+                "a recipe names a version that is not there; run `aisdata audit verify`"
+            )
         point_ids = links["point_id"].unique().tolist()
         self.table = read_versions(connection, among(connection, versions.c.point_id, point_ids))
         self.standing = Standing(

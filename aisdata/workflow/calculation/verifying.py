@@ -60,11 +60,10 @@ def _unfit_parent(lineage: Lineage, version: Version) -> str:
     for _, parent in lineage.sources(version):
         if parent["status"] not in (Outcome.VERIFIED, Outcome.APPROVED):
             rejected = parent["status"] == Outcome.REJECTED
+            remedy = " Reject it, and calculate it again." if rejected else ""
             return (
                 f"{point_label(version)} stays unverified, as its parent {point_label(parent)} of "
-                f"batch {parent['batch_id']} is {parent['status']}."
-                + " Reject it, and calculate it again."
-                * rejected
+                f"batch {parent['batch_id']} is {parent['status']}.{remedy}"
             )
     return ""
 

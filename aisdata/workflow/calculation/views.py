@@ -6,8 +6,10 @@ from typing import Any
 from aisdata.model.airac import parse_when
 from aisdata.model.clock import instant_text
 from aisdata.model.points import IDENTITY, point_label
+from aisdata.store.batches import read_batch
 from aisdata.store.decisions import Outcome
 from aisdata.store.recipes import has_recipes
+from aisdata.store.versions import versions_by_id
 from aisdata.workflow.access import Actor
 from aisdata.workflow.calculation.givens import Version
 from aisdata.workflow.calculation.lineage import Lineage
@@ -48,6 +50,13 @@ def point_impact(actor: Actor, name: str) -> View:
         "stale": stale.get(point.id),
         "dependants": list(dependants.values()),
     }
+
+
+def batch_recipes(actor: Actor, batch_id: int, limit: int) -> list[View]:
+    """The first recipes of a batch in words, for those who check what was typed."""
+    with actor.reading() as connection:
+        table = versions_by_id(connection, read_batch(connection, batch_id).version_ids[:limit])
+    return [*table[["uuid", *IDENTITY, "source_text"]].to_dict("records")]
 
 
 def _stale(lineage: Lineage, now: datetime, on: datetime | None = None) -> dict[int, View]:
