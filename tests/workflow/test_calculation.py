@@ -16,6 +16,7 @@ from aisdata.workflow.withdrawal import withdraw
 from tests.geodesy.test_constructions import NM, apart_m, bearing_deg, reached
 from tests.needs import shared
 from tests.office import obstacle, threshold
+from tests.publication import packages
 
 EXA, EXB = (50, 8), (50, 9)
 MOVED = "50.0010000"
@@ -245,6 +246,31 @@ def test_accuracy_comes_from_the_parents_the_angle_and_the_errors(sqlite_office)
     assert len(sqlite_office.sql("SELECT id FROM batches")) == 1
 
 
+def test_the_faas_fixes_lie_on_their_published_radials(sqlite_office):
+    """Seattle VOR and two fixes of its airways. Distances are published to 0.1 NM."""
+    seattle = {"latitude": "472607.34N", "longitude": "1221834.62W"}
+    sqlite_office.verified([vor("SEA", station_declination_deg="19", **seattle)])
+    for radial, distance, published in [
+        ("088.4M", "14.1NM", (47.364894, -121.980275)),  # VAMPS
+        ("104.5M", "11.8NM", (47.326603, -122.068133)),  # BLAKO
+    ]:
+        construction = o.BearingDistance("SEA", radial, distance)
+        result = calculate(sqlite_office.operator2, construction, o.Target("X"), dry_run=True)
+        assert apart_m(place(result.points[0]), published) < 0.05 * NM
+
+
+def test_a_stale_point_holds_up_a_publication(sqlite_office):
+    office = sqlite_office
+    chain(office)
+    office.release([vor(latitude=MOVED)], "2603")
+    packages.set_up(office)
+    run = packages.run(office, cycle="2603")
+    assert run.issued == []
+    assert "waypoint ALPHA" in run.held_up[0]["reason"]
+    release(office, recomputed(office)["batch"], "2603")
+    assert len(packages.issued(office, cycle="2603")) == 1
+
+
 def test_a_polar_observation_is_surveyed_and_has_a_height(sqlite_office):
     mark = {"kind": "survey-station", "accuracy_m": "0.02", "vertical_accuracy_m": "0.02"}
     sqlite_office.release([obstacle("S1", **mark), obstacle("S2", latitude="50.1100000", **mark)])
@@ -340,7 +366,7 @@ def test_the_commands(sqlite_office):
     assert tried["batch"] is None
     assert apart_m(place(tried["points"][0]), EXB) == pytest.approx(30 * NM, abs=1e-4)
     assert "verify 2 --recomputed" in office.run("operator2", *arcs.split(), "--choose", "left").err
-    assert "distance 30NM" in office.run("verifier", "verify", 2, "--recomputed").out
+    assert "distance = 30NM" in office.run("verifier", "verify", 2, "--recomputed").out
     approve(office.approver, 2, "now")
     assert office.run("reader", "calc", "stale").status == 0
     office.release([vor(latitude=MOVED)])

@@ -72,7 +72,7 @@ def stale(
             "No calculated point is stale.",
         )
         if found:
-            note("They hold up exports and publications. Next: aisdata calc recompute")
+            note("They hold up exports and publications. To recompute: aisdata calc recompute")
     finish(not found)
 
 

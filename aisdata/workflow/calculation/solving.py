@@ -38,7 +38,9 @@ class Solution:
         """The recipe for people. It is the version's source text."""
         parts = [(role, parent.label) for role, parent in self.parents.items()]
         parts += sorted(self.inputs.items())
-        return f"{self.construction}: " + "; ".join(f"{n.replace('_', ' ')} {v}" for n, v in parts)
+        return f"{self.construction}: " + "; ".join(
+            f"{n.replace('_', ' ')} = {v}" for n, v in parts
+        )
 
 
 def solve(construction: str, inputs: Mapping[str, str], parents: Mapping[str, Version]) -> Solution:
@@ -49,9 +51,9 @@ def solve(construction: str, inputs: Mapping[str, str], parents: Mapping[str, Ve
         {key: place for key, (place, _) in places.items()},
         {name: value for name, (value, _) in givens.observations.items()},
     )
-    for parent in givens.parents.values():
-        if math.isnan(parent.accuracy_m()):
-            givens.assume(f"The accuracy of {parent.label} is unknown, and so is the result's.")
+    unknown = {each.label: 0 for each in givens.parents.values() if math.isnan(each.accuracy_m())}
+    if unknown:
+        givens.assume(f"The accuracy is unknown, as it is for: {', '.join(unknown)}.")
     if fix.beyond_m > 0.001:
         givens.assume(f"A line was extended {fix.beyond_m:,.3f} m past its end to meet the other.")
     accuracy_um = _accuracy_um(propagated_m(solver, places, givens.observations))
