@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+import numpy as np
+
 from aisdata.exchange import limits
 from aisdata.exchange.recognition import unicode_encoding
 from aisdata.model.errors import InputError
@@ -61,9 +63,7 @@ class LineBlocks:
 
     def _block(self, block: bytes) -> bytes:
         if b"\r" in block:
-            block = block.replace(b"\r\n", b"\n")
-            if b"\r" in block:  # CR alone, or CR CR LF from a transfer that converted twice
-                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            block = _with_plain_ends(block)
         if (zero := block.find(b"\0")) >= 0:
             raise InputError(
                 f"{self.name}, line {self._line_at(block, zero)}, holds a zero byte, "
@@ -80,7 +80,7 @@ class LineBlocks:
             block = b"\n".join(
                 line if _is_utf8(line) else self._legacy(line, number) for number, line in lines
             )
-        self._lines += block.count(b"\n")
+        self._lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
         return block
 
     def _legacy(self, line: bytes, number: int) -> bytes:
@@ -111,6 +111,14 @@ class LineBlocks:
             f"{self.name}, line {line}, is longer than the limit of "
             f"{limits.size_text(limits.LINE_BYTES)}; see whether the file has lost its line ends"
         )
+
+
+def _with_plain_ends(block: bytes) -> bytes:
+    cells = np.frombuffer(block, np.uint8)
+    if (cells.take(np.flatnonzero(cells == ord("\r")) + 1, mode="clip") == ord("\n")).all():
+        return block.replace(b"\r", b"")  # Several times quicker than seeking the pair.
+    # CR alone, or CR CR LF from a transfer that converted twice
+    return block.replace(b"\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:

@@ -1,6 +1,7 @@
 """Geoid undulations: EGM96 with no download, and any other model from its grid file."""
 
 import hashlib
+import struct
 from functools import cache
 from pathlib import Path
 
@@ -59,5 +60,5 @@ def _egm96_grid() -> Floats:
     # geomaglib's own interpolation loops over the points in Python; only its grid is used.
     from geomaglib.geoid import geoid
 
-    values = np.fromiter(geoid["height_buffer"], np.float64, geoid["elevs"])
+    values = np.frombuffer(struct.pack(f"{geoid['elevs']}d", *geoid["height_buffer"]))
     return values.reshape(geoid["rows"], geoid["cols"])

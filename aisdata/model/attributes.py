@@ -4,7 +4,9 @@ Names are lower case and carry their unit, which stays the one received: `length
 Numbers are plain decimals. The names that formats and rules share are in `docs/concepts.md`.
 """
 
+import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import orjson
@@ -13,10 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from aisdata.model.points import constant
+from aisdata.model.texts import blank_array, content, text_array, text_series
 from aisdata.model.units import UM_PER_FOOT, UM_PER_METRE
 
-_NEEDS_ESCAPE = r'["\\\x00-\x1f]'
+_NEEDS_ESCAPE = re.compile(rb'["\\\x00-\x1f]')
 
 
 def attributes_text(attributes: Mapping[str, str]) -> str:
@@ -31,22 +33,38 @@ def attributes_of(text: str) -> dict[str, str]:
 
 def pack_attributes(columns: pd.DataFrame) -> pd.Series:
     """`attributes_text` for each row of a table of texts."""
-    members = []
-    for name in sorted(columns.columns):
-        # Most attributes have few distinct values, so each is spelt once.
-        values = pa.table([pa.array(columns[name].astype("str"), pa.string())], ["v"])["v"]
-        distinct = values.combine_chunks().fill_null("").dictionary_encode()
-        array = distinct.dictionary
-        if pc.any(pc.match_substring_regex(array, _NEEDS_ESCAPE)).as_py():
-            array = pa.array([orjson.dumps(value).decode()[1:-1] for value in array.to_pylist()])
-        member = pc.binary_join_element_wise(f',{orjson.dumps(name).decode()}:"', array, '"', "")
-        members.append(pc.if_else(pc.equal(array, ""), "", member).take(distinct.indices))
-    if not members:
-        return constant("", "str", columns.index)
-    body = pc.binary_join_element_wise(*members, "")
-    whole = pc.binary_join_element_wise(pc.binary_replace_slice(body, 0, 1, "{"), "}", "")
-    packed = pc.if_else(pc.equal(body, ""), "", whole)
-    return pd.Series(pd.array(packed, dtype="str"), index=columns.index)
+    arrays = {name: text_array(columns[name].astype("str")) for name in columns.columns}
+    return text_series(packed_array(arrays, len(columns)), columns.index)
+
+
+def packed_array(columns: Mapping[str, pa.Array], rows: int) -> pa.Array:
+    """`attributes_text` for each row of these arrays of texts."""
+    members = [_members(name, columns[name]) for name in sorted(columns)]
+    if not members or not rows:
+        return blank_array(rows)
+    joined = pc.binary_join_element_wise(*members, _text("}"), _text(""))
+    # Each object's first comma becomes its brace in place, as a copy of them all is slow.
+    _, offsets, data = joined.buffers()
+    ends = np.frombuffer(offsets, np.int64, rows + 1)
+    np.frombuffer(data, np.uint8)[ends[:-1]] = ord("{")
+    empty = np.diff(ends) == 1
+    return pc.if_else(empty, _text(""), joined) if empty.any() else joined
+
+
+def _members(name: str, values: pa.Array) -> pa.Array:
+    """`,"name":"value"`, or nothing. Most attributes have few values, so each is spelt once."""
+    distinct = values.fill_null("").dictionary_encode()
+    texts = distinct.dictionary.cast(pa.large_string())
+    if _NEEDS_ESCAPE.search(content(texts)):
+        texts = pa.array([orjson.dumps(t).decode()[1:-1] for t in texts.to_pylist()], texts.type)
+    start = _text(f',{orjson.dumps(name).decode()}:"')
+    members = pc.binary_join_element_wise(start, texts, _text('"'), _text(""))
+    return pc.if_else(pc.equal(texts, _text("")), _text(""), members).take(distinct.indices)
+
+
+@lru_cache
+def _text(text: str) -> pa.Scalar:
+    return pa.scalar(text, pa.large_string())
 
 
 def unpack_attributes(attributes: pd.Series) -> pd.DataFrame:

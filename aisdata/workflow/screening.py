@@ -1,8 +1,9 @@
 """Read, convert and validate: the one path that every point takes, from a file or a form."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from aisdata.exchange.readers import read_delivery
 from aisdata.geodesy.conversion import Converter
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, summary_for
+from aisdata.model.overlap import overlapped
 from aisdata.model.points import IDENTITY
 from aisdata.model.pointset import PointSet
 from aisdata.model.progress import report
@@ -25,6 +27,9 @@ from aisdata.workflow.source_options import SourceOptions
 
 REPEATED = "repeated-record"
 QUARANTINE_COLUMNS = ["line", *IDENTITY, "source_text"]
+
+_Judged = tuple[pd.DataFrame, pd.DataFrame, list[Finding]]
+"""A chunk's sound points, its faulty ones, and its findings."""
 
 
 def rows_of(findings: Iterable[Finding]) -> NDArray[np.int64]:
@@ -110,21 +115,32 @@ class Screened:
 def screen(intake: Intake, context: Context, *, kind_required: bool = True) -> Screened:
     """Run every rule. `context.on` gives way to a date that the file states."""
     screened = Screened(intake.account, intake.options, context)
-    for chunk in intake:
-        screened.context = _dated(context, intake.account)
-        findings = chunk.findings + (_kindless(chunk.points) if kind_required else [])
-        points = without_errors(chunk.points, findings)
-        points = with_origination(points, context.catalogue, intake.account)
-        findings += check_records(points, screened.context)
-        points = without_errors(points, findings)
+
+    def tasks() -> Iterator[Callable[[], _Judged]]:
+        for chunk in intake:
+            screened.context = _dated(context, intake.account)
+            findings = chunk.findings + (_kindless(chunk.points) if kind_required else [])
+            points = without_errors(chunk.points, findings)
+            points = with_origination(points, context.catalogue, intake.account)
+            yield partial(_judged, Chunk(chunk.points, findings), points, screened.context)
+
+    for points, faulty, findings in overlapped(tasks()):
         screened.points.append(points)
-        if len(points) < len(chunk.points):
-            screened.faulty.append(chunk.points[QUARANTINE_COLUMNS].drop(points.index))
+        screened.faulty.append(faulty)
         screened.record_findings += findings
     report("Validating")
     screened.record_findings += check_delivery(screened.points, screened.context)
     screened.conversion = intake.converter.record()
     return screened
+
+
+def _judged(read: Chunk, points: pd.DataFrame, context: Context) -> _Judged:
+    """`points` are those of the chunk that have no error yet."""
+    findings = read.findings + check_records(points, context)
+    points = without_errors(points, findings)
+    if len(points) == len(read.points):
+        return points, pd.DataFrame(), findings
+    return points, read.points[QUARANTINE_COLUMNS].drop(points.index), findings
 
 
 def _dated(context: Context, account: Account) -> Context:

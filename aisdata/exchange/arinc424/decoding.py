@@ -1,10 +1,10 @@
 """From a batch of records to points, a whole column at a time."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -31,7 +31,7 @@ from aisdata.exchange.arinc424.layouts import (
     span_of,
 )
 from aisdata.exchange.delivery import Account
-from aisdata.model.attributes import pack_attributes
+from aisdata.model.attributes import packed_array
 from aisdata.model.finding import Finding
 from aisdata.model.points import runway_ident
 from aisdata.model.texts import matching
@@ -80,8 +80,8 @@ class Decoder:
         # The columns of a line of the wrong length say nothing, so its fields are not judged.
         self._damaged = {fault.line for _, fault in faults}
 
-    def tables(self, file_datums: Datums) -> Iterator[pa.Table]:
-        """For each part of the layout, the points that the records give."""
+    def tables(self, file_datums: Datums) -> Iterator[Callable[[], pa.Table]]:
+        """For each part of the layout, what packs the points that the records give."""
         parts = self._layout.parts
         present = [has_position(self._cells, part) for part in parts]
         present[0] = present[0] | ~np.any(present, axis=0)
@@ -98,7 +98,7 @@ class Decoder:
             if sealed is not None:
                 columns["origin_crc"] = _where(sealed, part.crc_covers)
             taken = taken | rows
-            yield _table(columns, rows)
+            yield partial(_table, columns, rows)
 
     def _shared(self, file_datums: Datums) -> Columns:
         layout = self._layout
@@ -289,11 +289,9 @@ def _sentence(words: list[pa.Array]) -> pa.Array:
 
 
 def _table(columns: Columns, rows: Flags) -> pa.Table:
-    table = pa.table(columns)
     if not rows.all():
-        table = table.filter(rows)
-    attributes = {
-        name: pd.array(table[name], dtype="str") for name in columns if name not in _POINT_COLUMNS
-    }
-    packed = pa.array(pack_attributes(pd.DataFrame(attributes, copy=False)))
-    return table.drop_columns(list(attributes)).append_column("attributes", packed)
+        chosen = pa.array(rows)
+        columns = {name: column.filter(chosen) for name, column in columns.items()}
+    own = {name: column for name, column in columns.items() if name in _POINT_COLUMNS}
+    attributes = {name: column for name, column in columns.items() if name not in own}
+    return pa.table(own | {"attributes": packed_array(attributes, int(rows.sum()))})

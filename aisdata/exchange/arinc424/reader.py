@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from aisdata.exchange.delivery import Account, Chunk
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
 from aisdata.model.finding import Finding
+from aisdata.model.overlap import overlapped
 from aisdata.model.points import CHUNK_ROWS, point_table
 from aisdata.model.pointset import frame_of
 from aisdata.model.vocabulary import Kind
@@ -34,28 +36,27 @@ def read(source: Source, options: ReadOptions, account: Account) -> Iterator[Chu
 
 
 def _chunks(records: Records, datums: Datums, account: Account) -> Iterator[Chunk]:
-    tables: list[pa.Table] = []
     faults: Faults = []
-    for place in np.flatnonzero(np.bincount(records.layouts[records.layouts != NO_LAYOUT])):
-        batch = batch_of(records, int(place), account, faults)
-        if len(batch.lines):
-            tables += Decoder(batch, account, faults).tables(datums)
+    places = np.flatnonzero(np.bincount(records.layouts[records.layouts != NO_LAYOUT]))
+    batches = (batch_of(records, int(place), account, faults) for place in places)
+    decoders = (Decoder(batch, account, faults) for batch in batches if len(batch.lines))
+    tables = list(overlapped(pack for decoder in decoders for pack in decoder.tables(datums)))
     if unreadable := records.lines[records.layouts == NO_LAYOUT].tolist():
         tables.append(_unreadable(records, unreadable))
         faults += [(line, damage_finding(records, line)) for line in unreadable]
     if not tables:
         return
-    table = pa.concat_tables(tables, promote_options="permissive").combine_chunks()
-    del tables
-    lines = table["line"].to_numpy()
-    order = np.argsort(lines, kind="stable")
-    # A chunk starts with a record's first point, so that a finding's rows are all in one chunk.
-    firsts = np.flatnonzero(np.diff(lines[order], prepend=0))
-    account.point_records += len(firsts)
-    cuts = firsts[np.searchsorted(firsts, np.arange(CHUNK_ROWS, firsts[-1], CHUNK_ROWS))]
+    their_lines = [table["line"].to_numpy() for table in tables]
+    lines = np.sort(np.concatenate(their_lines))
+    account.point_records += int(np.count_nonzero(np.diff(lines, prepend=0)))
+    # Chunks part between records, so that a finding's rows are all in one chunk.
+    bounds = np.unique([*lines[::CHUNK_ROWS], lines[-1] + 1])
     faults.sort(key=lambda fault: fault[1].line or 0)
-    for rows in np.split(order, cuts):
-        points = _points(table.take(rows)).set_axis(account.labels(len(rows)))
+    for first_and_next in pairwise(bounds):
+        spans = (np.searchsorted(each, first_and_next) for each in their_lines)
+        parts = [table[start:stop] for table, (start, stop) in zip(tables, spans, strict=True)]
+        points = _points(parts)
+        points = points.set_axis(account.labels(len(points)))
         yield Chunk(points, _located(faults, points, records))
 
 
@@ -69,7 +70,9 @@ def _unreadable(records: Records, lines: list[int]) -> pa.Table:
     return pa.table(columns | {"line": lines})
 
 
-def _points(table: pa.Table) -> pd.DataFrame:
+def _points(parts: list[pa.Table]) -> pd.DataFrame:
+    table = pa.concat_tables([part for part in parts if len(part)], promote_options="permissive")
+    table = table.take(np.argsort(table["line"].to_numpy(), kind="stable"))
     filled = {
         name: column.fill_null("") if column.null_count and column.type != pa.int64() else column
         for name, column in zip(table.column_names, table.columns, strict=True)

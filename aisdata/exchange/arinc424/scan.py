@@ -1,5 +1,6 @@
 """One pass over a file: count and checksum every line, and keep the records with a position."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -22,9 +23,9 @@ from aisdata.exchange.arinc424.layouts import layouts, passed_over_reason, span_
 from aisdata.exchange.delivery import Account
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
-from aisdata.model.crc import CRC_32_BZIP2
 
 NO_LAYOUT = -1
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def scan(source: Source, options: ReadOptions, account: Account) -> Records:
     headers: list[str] = []
     damage: dict[int, Damage] = {}
     kept = [(blanks(0, WIDTH), np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))]
-    crc = CRC_32_BZIP2.function(b"")
+    crc = 0
     as_sent = _starts_as_sent(source)
     for cells, lines in _blocks(source.blocks(options.encoding, "latin-1"), damage):
         start = 0
@@ -65,7 +66,7 @@ def scan(source: Source, options: ReadOptions, account: Account) -> Records:
         sealed = with_line_ends(cells)
         if start and len(headers) == start:
             sealed[0, CRC_SPAN] = list(CRC_PLACEHOLDER.encode())
-        crc = CRC_32_BZIP2.function(sealed.tobytes(), crc)
+        crc = continued_crc(sealed.tobytes(), crc)
         for line in lines[:start].tolist():
             crc = _with_excess(crc, damage.pop(line, None))
         kept.append(_sift(cells[start:], lines[start:], damage, account))
@@ -74,6 +75,15 @@ def scan(source: Source, options: ReadOptions, account: Account) -> Records:
     check_header(headers, f"{crc:08X}", as_sent, account)
     cells, lines, places = (np.concatenate(arrays) for arrays in zip(*kept, strict=True))
     return Records(cells, lines, places, damage)
+
+
+def continued_crc(data: bytes, crc: int) -> int:
+    """CRC-32/BZIP2. It is the mirror image of zlib's CRC, which is several times quicker."""
+    return _mirrored(zlib.crc32(data.translate(_MIRRORED), _mirrored(crc)))
+
+
+def _mirrored(crc: int) -> int:
+    return int(f"{crc:032b}"[::-1], 2)
 
 
 def _starts_as_sent(source: Source) -> bool:
@@ -85,7 +95,7 @@ def _starts_as_sent(source: Source) -> bool:
 
 def _with_excess(crc: int, fault: Damage | None) -> int:
     """What lies beyond column 132 is not in the matrix, and must not escape the CRC."""
-    return int(CRC_32_BZIP2.function(fault.text[WIDTH:].encode(), crc)) if fault else crc
+    return continued_crc(fault.text[WIDTH:].encode(), crc) if fault else crc
 
 
 def _blocks(blocks: Iterable[bytes], damage: dict[int, Damage]) -> Iterator[tuple[Cells, Integers]]:
