@@ -1,5 +1,6 @@
 """The wall time and peak memory of whole processes, and the medians that the tables show."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -32,6 +33,11 @@ def environment(**variables):
     """None of the caller's own aisdata settings, so that no real store is touched."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("AISDATA_")}
     return kept | variables
+
+
+def compile_package():
+    """As pip does when it installs, and has done for the peers."""
+    compileall.compile_dir(ROOT / "aisdata", quiet=1)
 
 
 def timed(*command, statuses=(0,), **variables):

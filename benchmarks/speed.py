@@ -19,7 +19,15 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import stores, users
-from benchmarks.processes import AISDATA, ROOT, Comparison, print_table, timed, timed_in
+from benchmarks.processes import (
+    AISDATA,
+    ROOT,
+    Comparison,
+    compile_package,
+    print_table,
+    timed,
+    timed_in,
+)
 
 STORE_ROWS = ("import", "export", "audit", "postgres", "growth")
 ROWS = ("check", "start", *STORE_ROWS, "aixm", "versions", "web")
@@ -212,6 +220,7 @@ def run(options, folder):
         if need := lacking(row, options):
             print(f"Not measured: {row}, which needs {need}.")
     rows = {row for row in options.rows if not lacking(row, options)}
+    compile_package()
     bench = Bench(options, folder)
     try:
         for name in ("check", "start", "store", "aixm", "versions", "web"):

@@ -35,6 +35,11 @@ def test_check(capsys, tmp_path):
     assert path.name in row
 
 
+def test_users(capsys, tmp_path):
+    rows = measured(capsys, tmp_path, "--rows=web", "--users=2", "--rounds=1")
+    assert len(rows) == 4
+
+
 @pytest.mark.parametrize(("case", "versions"), [(stores.aixm_case, 1), (stores.versions_case, 2)])
 def test_every_made_up_point_is_released(tmp_path, monkeypatch, case, versions):
     monkeypatch.setattr(stores, "VERSIONS", versions)

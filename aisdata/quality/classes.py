@@ -155,7 +155,8 @@ def _accuracy(points: pd.DataFrame, groups: _Groups, part: str, context: Context
             "get it from the originator, or approve with a limitation",
             field,
         )
-        rows = rows[given[rows] & known]
+        if not len(rows := rows[given[rows] & known]):
+            continue
         # An accuracy that states no confidence is taken at the catalogue's.
         from_pct = np.nan_to_num(confidence_pct[rows], nan=level_pct)
         scaled_m = at_confidence(stated_m[rows], from_pct, level_pct, dimensions)

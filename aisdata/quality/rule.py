@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from aisdata.model.catalogue import Catalogue
-from aisdata.model.finding import SUMMARY_FROM, Finding, summary_for
+from aisdata.model.finding import SUMMARY_FROM, Finding
 from aisdata.model.vocabulary import Severity
 
 DETAILED_FINDINGS = 1000
@@ -126,16 +126,19 @@ class Rule:
         field: str,
         value: str,
     ) -> list[Finding]:
+        """As `summary_for`, without copying rows that are never named."""
         if not len(positions):
             return []
-        # Only the first rows are ever named, so a million of them need not be copied.
-        named = {name: points[name].array[positions[:SUMMARY_FROM]] for name in ("line", "ident")}
-        labels = points.index[positions]
-        first = pd.DataFrame(named, labels[:SUMMARY_FROM])
-        findings = summary_for(first, self.name, severity, message, field, value)
-        if len(positions) <= SUMMARY_FROM:
+        many = len(positions) >= SUMMARY_FROM
+        findings = [
+            Finding(
+                self.name, severity, message, row["line"], row["ident"], field, value, rows=(label,)
+            )
+            for label, row in _rows(points, positions[:1] if many else positions)
+        ]
+        if not many:
             return findings
-        return [replace(findings[0], count=len(labels), rows=labels.to_numpy())]
+        return [replace(findings[0], count=len(positions), rows=points.index[positions].to_numpy())]
 
 
 class _Cells(dict[str, Any]):
@@ -150,6 +153,6 @@ class _Cells(dict[str, Any]):
 
 
 def _rows(points: pd.DataFrame, positions: Positions) -> Iterator[tuple[int, Row]]:
-    column = cache(lambda name: points[name].take(positions).tolist())
+    column = cache(lambda name: points[name].array.take(positions).tolist())
     for position, label in enumerate(points.index[positions].tolist()):
         yield label, _Cells(column, position)
