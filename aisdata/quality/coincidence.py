@@ -79,12 +79,9 @@ def check_coincidence(
     radius_m = context.value(RADIUS)
     physical = of_kinds(placed, _KINDS)
     points, places = placed[physical], places[physical]
-    if context.held and len(points):
-        held = pd.concat(
-            not_delivered(band, delivered)[PLACED]
-            for band in _held_around(points, context.held, radius_m)
-        )
-        held = held.drop_duplicates()
+    bands = _held_around(points, context.held, radius_m) if context.held and len(points) else ()
+    if standing := [not_delivered(band, delivered)[PLACED] for band in bands if len(band)]:
+        held = pd.concat(standing).drop_duplicates()
         points = pd.concat([held.set_axis(-1 - np.arange(len(held))), points])
         places = np.concatenate([places_m(held), places])
     earlier, later = close_pairs(places, radius_m)

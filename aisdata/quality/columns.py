@@ -11,6 +11,7 @@ import pyarrow.json
 from aisdata.geodesy.accuracy import CONFIDENCE_PCT, at_confidence
 from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.model.points import IDENTITY, degrees, metres
+from aisdata.model.texts import mask_of
 from aisdata.model.units import UAS_PER_MINUTE, UM_PER_FOOT, UM_PER_METRE, UM_PER_NAUTICAL_MILE
 
 METRES_PER_FOOT = UM_PER_FOOT / UM_PER_METRE
@@ -42,7 +43,8 @@ def rounding_m(points: pd.DataFrame) -> Floats:
 
 
 def of_kinds(points: pd.DataFrame, kinds: Collection[str]) -> Mask:
-    return np.asarray(points["kind"].isin([str(kind) for kind in kinds]))
+    wanted = pa.array([str(kind) for kind in kinds], pa.large_string())
+    return mask_of(pc.is_in(pa.array(points["kind"], pa.large_string()), wanted))
 
 
 def identity_keys(points: pd.DataFrame) -> pd.Series:

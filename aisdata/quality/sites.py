@@ -42,7 +42,7 @@ GROUND_KINDS = (
 )
 """What lies on the aerodrome itself. A localizer or an approach's alignment point may be off it."""
 
-_DETAILED_KINDS = (*GROUND_KINDS, Kind.LOCALIZER, Kind.FPAP, Kind.EXTENDED_CENTRELINE_POINT)
+DETAILED_KINDS = (*GROUND_KINDS, Kind.LOCALIZER, Kind.FPAP, Kind.EXTENDED_CENTRELINE_POINT)
 _DETAILS = [
     *PLACED,
     "elevation_um",
@@ -71,7 +71,7 @@ def held_at_sites(placed: pd.DataFrame, delivered: pd.Index, held: Held | None) 
     if held is None or not (sites := [name for name in site_names(placed).unique() if name]):
         return _no_points()
     points = held.at_aerodromes(sites)
-    points = not_delivered(points.loc[of_kinds(points, _DETAILED_KINDS), _DETAILS], delivered)
+    points = not_delivered(points.loc[of_kinds(points, DETAILED_KINDS), _DETAILS], delivered)
     return points.set_axis(-1 - np.arange(len(points)))
 
 
@@ -85,7 +85,7 @@ def aerodrome_points(points: PointSet, rows: pd.Index, held: pd.DataFrame) -> pd
 
     `slack_m` is what accuracy and rounding allow a position, where they are known.
     """
-    delivered = points.select(_DETAILS, _DETAILED_KINDS)
+    delivered = points.select(_DETAILS, DETAILED_KINDS)
     delivered = delivered[delivered.index.isin(rows)]
     if delivered.empty:
         return delivered

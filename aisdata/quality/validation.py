@@ -29,7 +29,7 @@ from aisdata.quality import (
     vicinity,
 )
 from aisdata.quality.classes import classify
-from aisdata.quality.columns import Attributes, identity_keys
+from aisdata.quality.columns import Attributes, identity_keys, of_kinds
 from aisdata.quality.comparison import compare_surveys
 from aisdata.quality.neighbours import places_m
 from aisdata.quality.rule import Context, Held, Rule
@@ -121,16 +121,15 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     held = sites.held_at_sites(placed, delivered, context.held)
     findings += vicinity.check_vicinity(placed, held, context)
     placed = _without_errors(placed, findings)
-    findings += _check_aerodromes(sites.aerodrome_points(points, placed.index, held), context)
-    placed = _without_errors(placed, findings)
+    if of_kinds(placed, sites.DETAILED_KINDS).any():
+        findings += _check_aerodromes(sites.aerodrome_points(points, placed.index, held), context)
+        placed = _without_errors(placed, findings)
     places = places_m(placed)
     findings += outliers.check_outliers(placed, places, context)
     return findings + coincidence.check_coincidence(points, placed, places, delivered, context)
 
 
 def _check_aerodromes(points: pd.DataFrame, context: Context) -> list[Finding]:
-    if points.empty:
-        return []
     pairs = runways.runway_pairs(points)
     findings = runways.check_runways(pairs, points, context)
     if len(wrong := points.index[~_sound(points, findings)]):

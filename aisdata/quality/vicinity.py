@@ -50,6 +50,8 @@ _ONE_RUNWAY = 2
 
 
 def check_vicinity(placed: pd.DataFrame, held: pd.DataFrame, context: Context) -> list[Finding]:
+    if held.empty and not of_kinds(placed, GROUND_KINDS).any():
+        return []
     points = pd.concat([placed[site_names(placed) != ""], held[PLACED]])
     ground = of_kinds(points, GROUND_KINDS)
     if not ground.any():

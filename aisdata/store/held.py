@@ -1,13 +1,20 @@
 """The verified points that validation holds a new delivery against."""
 
 from collections.abc import Collection
+from functools import cache
 
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, or_
 
 from aisdata.store.engine import among
 from aisdata.store.tables.points import AT_AERODROME, points, versions
-from aisdata.store.versions import latest_versions, version_links
+from aisdata.store.versions import latest_versions, version_links, version_table
+
+
+@cache
+def _no_versions() -> pd.DataFrame:
+    """The usual answer for a keyed point. An empty table takes as long to make as a small one."""
+    return version_table([])
 
 
 class HeldPoints:
@@ -34,6 +41,8 @@ class HeldPoints:
             versions.c.latitude_uas.between(int(south_uas), int(north_uas)),
             *(sides if west_uas <= east_uas else [or_(*sides)]),
         )
+        if ever_inside.empty:
+            return _no_versions().copy(deep=False)
         point_ids = ever_inside["point_id"].unique().tolist()
         latest = self._latest(among(self._connection, points.c.id, point_ids))
         return latest[latest.index.isin(ever_inside.index)]
