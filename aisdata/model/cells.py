@@ -53,12 +53,13 @@ def spelt(cells: Cells, missing: str, replacements: dict[str, str]) -> Cells:
         for old, new in replacements.items():
             text = text.replace(old, new)
         return text
-    if cells.type == _TEXT:
-        whole = content(cells)
+    array: pa.Array = cells
+    if array.type == _TEXT:
+        whole = content(array)
         for old, new in replacements.items():
             if old.encode() in whole:
-                cells = pc.replace_substring(cells, old, new)
-    return cells.cast(_TEXT).fill_null(missing)
+                array = pc.replace_substring(array, old, new)
+    return array.cast(_TEXT).fill_null(missing)
 
 
 def joined(parts: Iterable[Cells], count: int) -> pa.Array:

@@ -16,6 +16,8 @@ from aisdata.store.tables.chain import audit_events
 from aisdata.store.tables.points import batches, findings, quarantine
 
 LARGEST_ID = 2**63 - 1
+ASKED_DATE = "withdraw_from"
+"""The fact of a withdrawal's batch that holds the date asked for. The approver sets the date."""
 
 
 class Entry(StrEnum):

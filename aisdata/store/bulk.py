@@ -56,7 +56,7 @@ def seal_hashes(columns: Sequence[Cells], count: int) -> Iterator[str]:
 def _insert(connection: Connection, table: Table, columns: Sequence[Cells], count: int) -> None:
     """Many rows a statement, and a value that all rows share bound once."""
     shared = [cells for cells in columns if not is_array(cells)]
-    varying = [cells for cells in columns if is_array(cells)]
+    varying: list[pa.Array] = [cells for cells in columns if is_array(cells)]
     values = np.empty((count, len(varying)), object)
     for place, cells in enumerate(varying):
         values[:, place] = cells.to_pylist() if cells.null_count else cells.to_numpy(False)

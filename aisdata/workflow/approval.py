@@ -13,7 +13,7 @@ from aisdata.model.clock import brief_text, instant_text
 from aisdata.model.errors import DeniedError, InputError, RefusedError
 from aisdata.model.points import point_label
 from aisdata.model.vocabulary import Role
-from aisdata.store.batches import Batch, batch_subject, read_batch
+from aisdata.store.batches import ASKED_DATE, Batch, batch_subject, read_batch
 from aisdata.store.decisions import Outcome, Standing, add_decision
 from aisdata.store.tables.points import versions
 from aisdata.store.timeline import approved_timeline
@@ -70,8 +70,8 @@ def approve(
         short = chosen.index[chosen["shortfall"] == 1]
         if len(short) and not limitation.strip():
             raise RefusedError(
-                f"{_naming(connection, short)} in batch {batch_id} fall short of their accuracy "
-                "class, or state no accuracy. Say what users must know with --limitation, which "
+                f"{_naming(connection, short)} in batch {batch_id}: the accuracy is unknown or "
+                "short of the requirement. Say what users must know with --limitation, which "
                 "travels with every export"
             )
         others = _approved_elsewhere(connection, batch, chosen)
@@ -84,6 +84,9 @@ def approve(
             limitation.strip(),
             _date_warnings(connection, others, effective_at, step.now),
         )
+        asked = batch.provenance["facts"].get(ASKED_DATE, result.effective_at)
+        if asked[:10] != result.effective_at[:10]:
+            result.warnings.append(f"The withdrawal was asked for from {brief_text(asked)}.")
         stated = {"effective_at": result.effective_at, "limitation": result.limitation}
         add_decision(step, batch_id, Outcome.APPROVED, chosen.index, **stated)
         step.details = result.as_json()
@@ -97,8 +100,8 @@ def _ready(
     if not verified.all() and not (verified_only and verified.any()):
         rest = ", or approve the rest with --verified-only" if verified.any() else ""
         raise RefusedError(
-            f"{_naming(connection, chosen.index[~verified])} in batch {batch.id} still need "
-            f"verifying. Run `aisdata verify {batch.id}`{rest}"
+            f"{_naming(connection, chosen.index[~verified])} in batch {batch.id}: not yet "
+            f"verified. Run `aisdata verify {batch.id}`{rest}"
         )
     if chosen.empty:
         raise RefusedError(
@@ -125,8 +128,8 @@ def _refuse_stale(connection: Connection, others: pd.DataFrame) -> None:
     stale = pd.Index(others.loc[others.index > others["chosen_id"], "chosen_id"].unique())
     if len(stale):
         raise RefusedError(
-            f"{_naming(connection, stale)} are out of date: a later version has been approved "
-            "since. Reject them, or approve the rest with --leave-out"
+            f"{_naming(connection, stale)}: out of date, as a later version has been approved "
+            "since. Reject the older, or approve the rest with --leave-out"
         )
 
 
@@ -135,17 +138,17 @@ def _date_warnings(
 ) -> list[str]:
     warnings = []
     lead_days = Settings(connection).lead_days
-    if effective_at < now:
+    if effective_at.date() < now.date():
         warnings.append(f"The effective date {brief_text(effective_at)} is in the past.")
     elif effective_at < now + timedelta(lead_days):
         warnings.append(
-            f"The effective date is {(effective_at - now).days} days away, inside the lead time of "
+            f"The effective date is {(effective_at.date() - now.date()).days} days away, inside the lead time of "
             f"{lead_days} days. A cycle that has gone out will need a correction."
         )
     later = others[others["effective_at"] > instant_text(effective_at)]
     if not later.empty:
         warnings.append(
-            f"{_naming(connection, pd.Index(later['chosen_id'].unique()))} have an older version "
+            f"{_naming(connection, pd.Index(later['chosen_id'].unique()))}: an older version is "
             f"approved from {brief_text(later['effective_at'].min())}, which replaces this one "
             "from that date. Correct or reject it if that is not meant."
         )
@@ -179,8 +182,8 @@ def reject(actor: Actor, batch_id: int, reason: str, points: Iterable[str] = ())
         in_force = pd.Index(standing.decision_ids(Outcome.APPROVED, ids)).isin(begun)
         if in_force.any() and (named or in_force.all()):
             raise RefusedError(
-                f"{_naming(step.connection, ids[in_force])} have taken effect. Correct them with a "
-                "new version, or withdraw them"
+                f"{_naming(step.connection, ids[in_force])}: in force already. Correct it with a "
+                "new version, or withdraw the point"
             )
         ids = ids[~in_force]
         if ids.empty:
@@ -198,4 +201,4 @@ def _naming(connection: Connection, version_ids: pd.Index) -> str:
     """`5 points (threshold 09L at EDDF, …)`."""
     first = versions_by_id(connection, version_ids[:_MOST_NAMED]).to_dict("records")
     labels = [point_label(point) for point in first] + ["…"] * (len(version_ids) > _MOST_NAMED)
-    return f"{len(version_ids)} point(s) ({', '.join(labels)})"
+    return labels[0] if len(labels) == 1 else f"{len(version_ids):,} points ({', '.join(labels)})"

@@ -74,6 +74,12 @@ def _epoch(text: str) -> str:
     return str(epoch)
 
 
+def _folder(path: str) -> str:
+    if not Path(path).is_dir():
+        raise InputError(f"there is no folder {path}; make it first")
+    return str(Path(path).resolve())
+
+
 def _methods(text: str) -> str:
     return ", ".join(parse_methods(text))
 
@@ -87,6 +93,9 @@ SETTINGS = {
         "The office's area of responsibility: a GeoJSON file.", "", _boundary, from_file=True
     ),
     "lead-days": Setting("An approval closer than this to its date warns.", "42", _days),
+    "operations-dir": Setting(
+        "The folder of the office's named operations and grids.", "", _folder, from_file=True
+    ),
     "target-frame": Setting("The realisation of WGS 84 that imports are taken to.", "", _frame),
     "target-epoch": Setting("The epoch that imports are taken to.", "", _epoch),
 } | {
@@ -145,7 +154,9 @@ class Settings:
         return {each: parse_methods(self[f"verification.{each}"]) for each in Integrity}
 
     def applied_to(self, options: SourceOptions) -> SourceOptions:
-        """Options with the office's target frame and epoch, unless they name their own."""
+        """Options with the office's operations, frame and epoch, unless they name their own."""
+        if self["operations-dir"] and options.operations_dir is None:
+            options = replace(options, operations_dir=Path(self["operations-dir"]))
         if self["target-frame"] and options.target_frame is None:
             options = replace(options, target_frame=self["target-frame"])
         if self["target-epoch"] and options.target_epoch is None:

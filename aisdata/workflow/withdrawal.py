@@ -17,7 +17,7 @@ from aisdata.model.finding import findings_for
 from aisdata.model.points import RECORD, point_label, point_table
 from aisdata.model.pointset import PointSet
 from aisdata.model.vocabulary import Role, Severity
-from aisdata.store.batches import Entry
+from aisdata.store.batches import ASKED_DATE, Entry
 from aisdata.store.decisions import Outcome, Standing
 from aisdata.store.held import HeldPoints
 from aisdata.store.tables.points import points
@@ -29,9 +29,6 @@ from aisdata.workflow.choice import chosen_point
 from aisdata.workflow.screening import Screened
 from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import Provenance, SourceOptions
-
-ASKED_DATE = "withdraw_from"
-"""The fact of a withdrawal's batch that holds the date asked for. The approver sets the date."""
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def test_approval_warns_of_the_lead_time_and_of_a_later_version(office):
     assert approve(office.approver, office.verified([obstacle()]), "2603").warnings == []
     urgent = approve(office.approver, office.verified([obstacle(elevation_m="251")]), "2601")
     lead, later = urgent.warnings
-    assert "16 days away" in lead
+    assert "17 days away" in lead
     assert "approved from 2026-03-19" in later
 
 
@@ -91,7 +91,7 @@ def test_a_future_change_can_be_abandoned_until_it_takes_effect(office):
     assert reject(office.approver, future, "Works postponed")["abandoned"] == 1
     assert elevation(office, effective="2604") == "100"
     assert elevation(office, effective="2604", as_recorded="2026-01-05T12:00") == "101"
-    with pytest.raises(RefusedError, match="have taken effect"):
+    with pytest.raises(RefusedError, match="in force already"):
         reject(office.approver, past, "Too late")
 
 

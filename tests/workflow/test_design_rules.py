@@ -36,9 +36,9 @@ def test_1_only_verified_and_approved_data_is_exported(office):
 
 def test_1_unverified_data_cannot_be_approved(office):
     batch = office.receive([obstacle()]).batch
-    with pytest.raises(RefusedError, match="still need verifying"):
+    with pytest.raises(RefusedError, match="not yet verified"):
         approve(office.approver, batch, "now")
-    with pytest.raises(RefusedError, match="still need verifying"):
+    with pytest.raises(RefusedError, match="not yet verified"):
         approve(office.approver, batch, "now", verified_only=True)
 
 

@@ -10,6 +10,7 @@ from aisdata.workflow.batch_views import list_batches, save_source, show_batch
 from aisdata.workflow.importing import import_file
 from aisdata.workflow.point_views import list_points, point_history, show_point
 from aisdata.workflow.selection import Selection
+from aisdata.workflow.settings import change_setting
 from aisdata.workflow.source_options import Provenance
 from tests.needs import shared
 from tests.office import obstacle, obstacles, threshold
@@ -155,3 +156,12 @@ def test_every_donlon_file_imports_even_one_without_points(sqlite_office):
     empty = [receipt for receipt in receipts if not receipt.points]
     assert empty
     assert all(sum(receipt.passed_over.values()) == receipt.records for receipt in empty)
+
+
+def test_an_import_finds_the_offices_named_operations(sqlite_office):
+    definition = 'method = "null"\ncrs = "EPSG:4258"\naccuracy_m = 12\n'
+    (sqlite_office.folder / "ours.toml").write_text(definition)
+    change_setting(sqlite_office.admin, "operations-dir", str(sqlite_office.folder))
+    sqlite_office.receive([obstacle()], operation="ours")
+    point = show_point(sqlite_office.reader, "MAST1")
+    assert (point["operation"], point["accuracy_m"]) == ("ours", pytest.approx(13, abs=0.01))

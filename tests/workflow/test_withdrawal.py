@@ -12,7 +12,7 @@ from tests.office import obstacle, obstacles, threshold
 def test_a_withdrawn_point_leaves_the_exports_on_its_date(office):
     office.release([*obstacles(2), threshold()])
     batch = withdraw(office.operator1, ["MAST1", "mast1", "ZZEX/9"], "Taken down", "2603").batch
-    with pytest.raises(RefusedError, match="still need verifying"):
+    with pytest.raises(RefusedError, match="not yet verified"):
         approve(office.approver, batch, "2603")
     with pytest.raises(RefusedError, match="another person"):
         verify_by_sight(office.operator1, batch, "Letter 7")

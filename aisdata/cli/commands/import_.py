@@ -43,5 +43,7 @@ def show_receipt(receipt: dict[str, Any], file: str = "") -> None:
     print_findings(receipt["findings"], file)
     for reason, count in receipt["passed_over"].items():
         say(f"Passed over: {count:,} {reason}")
+    for number in receipt["nonconformances"]:
+        note(f"To have the quarantined records corrected: aisdata nc show {number}")
     fates = ["accepted", "unchanged", "quarantined"] + ["repeated"] * bool(receipt["repeated"])
     say(f"Batch {receipt['batch']}: " + ", ".join(f"{receipt[fate]:,} {fate}" for fate in fates))
