@@ -15,7 +15,7 @@ from aisdata.workflow import (
     founding,
     people,
     point_views,
-    verification,
+    verification_ways,
 )
 from aisdata.workflow.access import Actor, log_in, log_in_by_token
 from aisdata.workflow.exporting import export_file
@@ -56,16 +56,18 @@ class Office:
         origin_crc: bool = False,
         against: str | Path | None = None,
         sighted: str | None = None,
+        recomputed: bool = False,
         leave_out: str | Iterable[str] = (),
         **options: Any,
     ) -> Json:
         """Verify a batch in one way. Look at `unverified` and `differences`."""
-        result = verification.verify(
+        result = verification_ways.verify(
             self._actor,
             batch,
             origin_crc=origin_crc,
             against=None if against is None else Path(against),
             sighted=sighted,
+            recomputed=recomputed,
             leave_out=several(leave_out),
             options=only(SourceOptions, options),
         )

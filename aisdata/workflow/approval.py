@@ -19,6 +19,7 @@ from aisdata.store.tables.points import versions
 from aisdata.store.timeline import approved_timeline
 from aisdata.store.versions import version_columns, version_links, versions_by_id
 from aisdata.workflow.access import Actor
+from aisdata.workflow.calculation.lineage import stale_warnings
 from aisdata.workflow.choice import chosen_versions
 from aisdata.workflow.settings import Settings
 
@@ -89,6 +90,7 @@ def approve(
             result.warnings.append(f"The withdrawal was asked for from {brief_text(asked)}.")
         stated = {"effective_at": result.effective_at, "limitation": result.limitation}
         add_decision(step, batch_id, Outcome.APPROVED, chosen.index, **stated)
+        result.warnings += stale_warnings(connection, max(effective_at, step.now))
         step.details = result.as_json()
         return result
 

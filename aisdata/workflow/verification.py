@@ -1,6 +1,6 @@
 """Verifying a batch: showing that what is stored is what the originator supplied."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -110,30 +110,6 @@ def record_verification(
     recorded = result.differences[:_MOST_DIFFERENCES_RECORDED]
     step.details |= vars(result) | {"differences": recorded, "differing": len(result.differences)}
     return result
-
-
-def verify(
-    actor: Actor,
-    batch_id: int,
-    *,
-    origin_crc: bool = False,
-    against: Path | None = None,
-    sighted: str | None = None,
-    leave_out: Sequence[str] = (),
-    options: SourceOptions | None = None,
-) -> Verification:
-    """Verify in the one way that is given."""
-    if [origin_crc, against is not None, sighted is not None].count(True) != 1:
-        raise InputError("give one of --origin-crc, --against FILE and --sighted REFERENCE")
-    if leave_out and sighted is None:
-        raise InputError("--leave-out goes with --sighted; the other ways judge each point")
-    if options and options.given() and against is None:
-        raise InputError("the options for reading a file go with --against")
-    if against is not None:
-        return verify_against_copy(actor, batch_id, against, options)
-    if sighted is not None:
-        return verify_by_sight(actor, batch_id, sighted, leave_out)
-    return verify_by_origin_crc(actor, batch_id)
 
 
 def verify_by_origin_crc(actor: Actor, batch_id: int) -> Verification:

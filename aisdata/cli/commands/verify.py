@@ -5,7 +5,6 @@ import typer
 
 from aisdata.cli.frame import BatchId, Json, Login, Panel, command
 from aisdata.cli.output import finish, note, print_json, print_table, say
-from aisdata.model.errors import InputError
 from aisdata.workflow.source_options import SourceOptions
 
 _MOST_DIFFERENCES_SHOWN = 50
@@ -44,26 +43,19 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Show that a batch holds what the originator supplied."""
-    from aisdata.workflow import verification
-    from aisdata.workflow.calculation.verifying import verify_by_recomputing
+    from aisdata.workflow import verification_ways
 
-    if [origin_crc, against is not None, sighted is not None, recomputed].count(True) != 1:
-        raise InputError(
-            "give one of --origin-crc, --against FILE, --sighted REFERENCE and --recomputed"
-        )
-    if leave_out and sighted is None:
-        raise InputError("--leave-out goes with --sighted; the other ways judge each point")
-    if options.given() and against is None:
-        raise InputError("the options for reading a file go with --against")
     with login.actor() as actor:
-        if against is not None:
-            result = verification.verify_against_copy(actor, batch, against, options)
-        elif sighted is not None:
-            result = verification.verify_by_sight(actor, batch, sighted, leave_out or ())
-        elif recomputed:
-            result = verify_by_recomputing(actor, batch)
-        else:
-            result = verification.verify_by_origin_crc(actor, batch)
+        result = verification_ways.verify(
+            actor,
+            batch,
+            origin_crc=origin_crc,
+            against=against,
+            sighted=sighted,
+            recomputed=recomputed,
+            leave_out=leave_out or (),
+            options=options,
+        )
     if as_json:
         print_json(result.as_json())
     else:
@@ -81,7 +73,7 @@ def show_verification(result: dict[str, Any]) -> None:
             )
             for d in found[:_MOST_DIFFERENCES_SHOWN]
         )
-        print_table(["Point", "At", "Field", "In the batch", "In the copy", "Apart (m)"], rows)
+        print_table(["Point", "At", "Field", "In the batch", "Compared with", "Apart (m)"], rows)
         if len(found) > _MOST_DIFFERENCES_SHOWN:
             say(f"… and {len(found) - _MOST_DIFFERENCES_SHOWN:,} more; --json lists all.")
     for text in result["notes"]:
@@ -92,6 +84,9 @@ def show_verification(result: dict[str, Any]) -> None:
         f"{result['unverified']:,} still unverified"
     )
     if found:
-        note(f"Ask the originator which is right. Set a wrong one aside: aisdata reject {batch} -h")
+        note(
+            f"Find out which is right. To set a wrong point aside: aisdata reject {batch} "
+            "--point POINT --reason TEXT"
+        )
     elif not result["unverified"]:
         note(f"Next, an approver: aisdata approve {batch} --effective CYCLE")

@@ -150,6 +150,19 @@ class Lineage:
         return {self.versions[n]["point_id"]: self.versions[n] for n in version_ids}
 
 
+def stale_warnings(connection: Connection, effective_at: datetime) -> list[str]:
+    """For an approver, who should hear of it before a publication is held up."""
+    if not has_recipes(connection):
+        return []
+    lineage = Lineage(connection)
+    if not (count := len(lineage.stale(lineage.on(effective_at)))):
+        return []
+    return [
+        f"From {brief_text(effective_at)}, {count} calculated point(s) are stale and hold up "
+        "publication. `aisdata calc stale` lists them, and `aisdata calc recompute` mends them."
+    ]
+
+
 def refuse_stale(
     connection: Connection, effective_at: datetime, selection: Selection, until_event_id: int | None
 ) -> None:
