@@ -1,5 +1,6 @@
 """The application, put together from the modules of `pages` and `api`."""
 
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -51,6 +52,8 @@ def create_app(store: Store, options: ServerOptions | None = None) -> FastAPI:
     app.add_middleware(Gate)
     for failure in (AisdataError, HTTPException, RequestValidationError):
         app.add_exception_handler(failure, failure_response)
+    # Windows may list another type, under which no browser would run the scripts.
+    mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for module in modules("pages"):
         if router := getattr(module, "router", None):

@@ -52,13 +52,12 @@ def failure_response(request: Request, error: Exception) -> Response:
         wanted = f"{quote(request.scope['path'])}?{request.url.query}".removesuffix("?")
         back = request.method == "GET" and wanted != "/"
         return RedirectResponse("/login" + back * f"?{urlencode({'next': wanted})}", 303)
-    if (form := getattr(request.state, "form", None)) and is_local(page := str(form.get("page"))):
-        return _FormAgain(page, Retry(request.scope["path"], form, message, status), headers)
     title = {403: "Not allowed", 404: "Not found", 500: "A fault"}.get(status, "Not done")
-    response = page_response(
-        request, "failure.html", {"heading": title, "message": message}, status
-    )
+    values = {"heading": title, "message": message}
+    response = page_response(request, "failure.html", values, status)
     response.headers.update(headers or {})
+    if (form := getattr(request.state, "form", None)) and is_local(page := str(form.get("page"))):
+        return _FormAgain(page, Retry(request.scope["path"], form, message), response)
     return response
 
 
@@ -85,9 +84,9 @@ def _described(request: Request, error: Exception) -> tuple[int, str]:
 class _FormAgain(Response):
     """The page that a form came from, with the reason for its refusal and what was typed."""
 
-    def __init__(self, page: str, retry: Retry, headers: Any) -> None:
-        super().__init__(headers=headers)
-        self.page, self.retry = page, retry
+    def __init__(self, page: str, retry: Retry, plain: Response) -> None:
+        super().__init__()
+        self.page, self.retry, self.plain = page, retry, plain
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         path, _, query = self.page.partition("?")
@@ -100,10 +99,16 @@ class _FormAgain(Response):
             "state": {"retry": self.retry},
         }
 
+        shown = False
+
         async def send_refused(message: Message) -> None:
+            nonlocal shown
             if message.get("status") == 200:
-                message["status"] = self.retry.status
-                message["headers"] += [h for h in self.raw_headers if h[0] != b"content-length"]
-            await send(message)
+                shown, message["status"] = True, self.plain.status_code
+                message["headers"] += [h for h in self.plain.raw_headers if h[0] == b"retry-after"]
+            if shown:
+                await send(message)
 
         await scope["app"](again, receive, send_refused)
+        if not shown:  # That page is gone, or leads elsewhere. The refusal must still be seen.
+            await self.plain(scope, receive, send)

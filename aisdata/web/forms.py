@@ -51,6 +51,8 @@ class Form:
         """Put the files of a field into a folder, under their senders' names made safe."""
         paths = []
         for upload in self.form.getlist(name):
+            if isinstance(upload, str) and upload:
+                raise InputError(f"{name} came as a text; send it as a file")
             if isinstance(upload, UploadFile) and upload.filename:
                 if (path := folder / _safe_name(upload.filename)).exists():
                     raise InputError(f"two of the files are called {path.name}; choose each once")

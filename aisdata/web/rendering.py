@@ -24,6 +24,11 @@ from aisdata.web.parts import declared
 from aisdata.web.site import site_of
 
 _COMMAND_OR_OPTION = re.compile(r"`([^`]+)`|(?<![\w'\"-])--([a-z][a-z-]+)")
+# Advice that only the terminal can follow, where the page has its own way.
+_FOR_THE_TERMINAL = re.compile(
+    r"; `aisdata \w+ list` shows them|: aisdata user set .*"
+    r"| with --column \w+=HEADING.*|; --column ident=HEADING names another"
+)
 _CAPITALS = {"crs": "CRS", "crc": "CRC", "crc32q": "CRC-32Q", "sha256": "SHA-256", "uuid": "UUID"}
 _UNITS = {"m": "m", "ft": "ft", "pct": "%", "mhz": "MHz", "khz": "kHz", "deg": "°", "arcsec": "″"}
 
@@ -35,7 +40,6 @@ class Retry:
     action: str
     form: FormData
     message: str
-    status: int
 
 
 def label(name: str) -> str:
@@ -47,7 +51,7 @@ def label(name: str) -> str:
 
 def worded(message: str) -> Markup:
     """A use case's message for a page, where an option goes by the label of its field."""
-    parts, end = [], 0
+    parts, end, message = [], 0, _FOR_THE_TERMINAL.sub("", message)
     for match in _COMMAND_OR_OPTION.finditer(message):
         shown = Markup("<code>{}</code>").format(match[1]) if match[1] else f"“{label(match[2])}”"
         parts += [message[end : match.start()], shown]
@@ -59,7 +63,8 @@ def sentence(message: str) -> Markup:
     """An error's message, which starts in lower case, as a sentence. A name keeps its case."""
     first = message.partition(" ")[0]
     text = message[0].upper() + message[1:] if first.isalpha() else message
-    return worded(text if text.endswith((".", "?")) else f"{text}.")
+    shown = worded(text)
+    return shown if shown.endswith((".", "?")) else shown + "."
 
 
 def distance_text(distance_m: float) -> str:

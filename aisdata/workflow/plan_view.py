@@ -190,7 +190,7 @@ def _label(marks: list[Mark]) -> None:
     taken: list[tuple[float, float, float]] = []
     for mark in sorted(marks, key=lambda mark: mark.role == "held"):
         left, right = mark.x, mark.x + 10 + _LETTER_PX * len(mark.ident)
-        for y in (mark.y - 6, mark.y + 14):
+        for y in (mark.y - 10, mark.y + 18):
             free = all(right < a or b < left or abs(y - at) > _LINE_PX for a, b, at in taken)
             if free and len(taken) < _MOST_LABELS:
                 taken.append((left, right, y))

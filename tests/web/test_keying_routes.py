@@ -102,3 +102,12 @@ def test_an_attachment_is_never_served_as_a_page(site, name, content, media_type
     assert reply.headers["content-disposition"].startswith(disposition)
     assert reply.headers["x-content-type-options"] == "nosniff"
     assert "default-src 'none'" in reply.headers["content-security-policy"]
+
+
+def test_a_refusal_is_seen_even_if_its_form_is_gone(site):
+    first, second = site.client("operator1"), site.client("operator2")
+    first.post("/jobs", JOB | {"field": "elevation_m"})
+    first.post("/jobs/1/entries", form(CELLS))
+    refused = second.post("/jobs/1/entries", form(CELLS))
+    assert refused.status_code == 409
+    assert "Not done operator1 is keying job 1." in words(refused)

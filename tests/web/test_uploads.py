@@ -34,7 +34,7 @@ def import_(client, preview, **form):
 def test_findings_are_read_before_anything_is_stored(site):
     client = site.client("operator2")
     preview = upload(client, site.office.table([obstacle(), obstacle("MAST2", latitude="95")]))
-    assert "2 records 2 points 1 errors" in words(preview)
+    assert "2 records 2 points 1 error " in words(preview)
     assert "MAST2" in client.get(f"{preview.url.path}/report?csv=true").text
     assert site.office.sql("SELECT count(*) FROM documents") == [(0,)]
     assert site.client("operator1").get(preview.url).status_code == 404
@@ -54,7 +54,7 @@ def test_options_that_were_not_previewed_are_not_imported(site):
 def test_a_checksum_beside_the_file_is_checked(site):
     client, path = site.client("operator2"), site.office.table(obstacles(1))
     name, right = f"{path.name}.sha256", hashlib.sha256(path.read_bytes()).hexdigest()
-    assert "points 0 errors 0 shortfalls 0 warnings match" in words(
+    assert "point 0 errors 0 shortfalls 0 warnings match" in words(
         upload(client, path, **{name: right})
     )
     damaged = upload(client, path, **{name: "0" * 64})

@@ -11,7 +11,7 @@ from aisdata.model.vocabulary import Kind, Role
 from aisdata.web.downloads import made_download
 from aisdata.web.option_fields import option_groups
 from aisdata.web.parts import Link, Panel
-from aisdata.web.rendering import counted, label, worded
+from aisdata.web.rendering import counted, label, sentence
 from aisdata.web.visit import PageRequest, Visit
 from aisdata.workflow.access import Actor
 from aisdata.workflow.batch_views import save_document
@@ -127,7 +127,7 @@ def _cells(visit: PageRequest) -> dict[str, str]:
 
 
 def _for_script(check: entering.EntryCheck) -> dict[str, Any]:
-    plain = [replace(each, message=worded(each.message).striptags()) for each in check.findings]
+    plain = [replace(each, message=sentence(each.message).striptags()) for each in check.findings]
     return replace(check, findings=plain).as_json()
 
 

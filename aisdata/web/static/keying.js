@@ -42,17 +42,22 @@ function annotate(cells, reply) {
     const reading = reply.read_as[input.dataset.field];
     if (reading) outputOf(input).append(element("span", "reading", reading));
   }
+  // Remarks go below the fields, which must not move under the operator's eyes.
   remarks.replaceChildren();
-  for (const { field, severity, message } of reply.findings) {
-    const input = inputs.find((each) => each.dataset.field === field);
-    const remark = element("p", severity === "error" ? "error" : "warning", message);
-    if (current.includes(input) && severity === "error" && !reply.readable) {
+  for (const finding of reply.findings) {
+    const input = inputs.find((each) => each.dataset.field === finding.field);
+    if (input && !current.includes(input)) continue;
+    if (input && finding.severity === "error" && !reply.readable) {
       input.ariaInvalid = "true";
-      outputOf(input).replaceChildren(remark);
-    } else if (current.length === inputs.length || reply.readable) {
-      remarks.append(remark);
+      outputOf(input).replaceChildren(element("span", "unread", "cannot be read"));
     }
+    if (finding.severity !== "shortfall") remarks.append(remark(finding));
   }
+}
+
+// A shortfall is the source's own, and nothing that careful keying could mend.
+function remark({ severity, message }, box = "") {
+  return element("p", severity === "shortfall" ? "quiet" : `${box} ${severity}`, message);
 }
 
 async function check() {
@@ -109,9 +114,7 @@ function tellSaved(reply) {
   const text = `Saved: ${Object.values(reply.read_as).join("  ·  ")}.${replaced}`;
   saved.replaceChildren(
     element("p", `notice ${replaced ? "warning" : "good"}`, text),
-    ...reply.findings.map(({ severity, message }) =>
-      element("p", `notice ${severity === "error" ? "error" : "warning"}`, message),
-    ),
+    ...reply.findings.map((finding) => remark(finding, "notice")),
   );
   entries.innerHTML = reply.entries; // Rendered, and escaped, by the server
 }
