@@ -5,19 +5,21 @@ true there, and neither the antimeridian nor a pole is a seam. The drawing's siz
 """
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from aisdata.geodesy.geodesic import forward, geocentric_m, inverse
 from aisdata.model.points import RUNWAY_KINDS, degrees, point_label
 from aisdata.model.pointset import PointSet
 from aisdata.quality.runways import runway_pairs
 from aisdata.quality.sites import aerodrome_points
+from aisdata.store.database import Store
 from aisdata.store.engine import among
-from aisdata.store.tables.points import AT_AERODROME, points, versions
+from aisdata.store.tables.points import AT_AERODROME, decisions, points, versions
 from aisdata.store.versions import latest_versions, read_versions, versions_by_id
 from aisdata.workflow.access import Actor
 from aisdata.workflow.review import Review, batch_positions
@@ -82,10 +84,16 @@ class Plan:
 
 def plan_view(actor: Actor, review: Review, window: Window | None = None) -> Plan | None:
     """By default the window holds the whole batch, where its points were, and their runways."""
-    if not review.batch.accepted:
-        return None
     with actor.reading() as connection:
-        own = batch_positions(connection, review.batch).join(review.changed)
+        last_decision_id = connection.scalar(select(func.max(decisions.c.id)))
+    return _plan(actor.store, review, window, last_decision_id) if review.version_ids else None
+
+
+@lru_cache(maxsize=4)
+def _plan(store: Store, review: Review, window: Window | None, _last_decision_id: int) -> Plan:
+    """Kept until the next decision, which alone can change what is held around the batch."""
+    with store.reading() as connection:
+        own = batch_positions(connection, review.version_ids).join(review.changed)
         own["role"] = np.select(
             [own["withdrawn"] == 1, own["distance_m"] > 0, own["previous_id"].notna()],
             ["withdrawn", "moved", "changed"],
@@ -125,7 +133,7 @@ def _surroundings(
     own_ends = read_versions(
         connection,
         among(connection, versions.c.point_id, end_ids),
-        versions.c.batch_id == review.batch.id,
+        versions.c.batch_id == review.batch_id,
     )
     held = held[~held["withdrawn"]]
     ends = pd.concat([own_ends, held[held["point_id"].isin(end_ids)]]).drop_duplicates("point_id")

@@ -106,9 +106,12 @@ def _found(
         and_(points.c.ident >= start, points.c.ident < start + "\U0010ffff")
         for start in {search, search.upper()}
     ]
-    ways += [and_(points.c.aerodrome == search.upper(), AT_AERODROME), named(search)]
-    query = query.where(*_conditions(selection)).order_by(*_ORDER).limit(most)
-    return sorted({row for way in ways for row in fetch_rows(connection, query.where(way))})
+    ways.append(and_(points.c.aerodrome == search.upper(), AT_AERODROME))
+    query = query.where(*_conditions(selection))
+    queries = [query.where(way).order_by(*_ORDER).limit(most) for way in ways]
+    # Few points have one full name, and an order would make the database walk past all the others.
+    queries.append(query.where(named(search)))
+    return sorted({row for each in queries for row in fetch_rows(connection, each)})
 
 
 def _conditions(selection: Selection) -> list[ColumnElement[bool]]:

@@ -1,7 +1,8 @@
 """What a batch changes: which points moved, and how far. Nothing here writes."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,8 @@ from sqlalchemy import Connection, select
 
 from aisdata.geodesy.geodesic import inverse
 from aisdata.model.points import IDENTITY, degrees
-from aisdata.store.batches import Batch, read_batch
+from aisdata.store.batches import read_batch
+from aisdata.store.database import Store
 from aisdata.store.engine import fetch_rows
 from aisdata.store.frames import frame_from_rows
 from aisdata.store.tables.points import versions
@@ -23,8 +25,9 @@ _POSITION = ("latitude_uas", "longitude_uas")
 
 @dataclass(frozen=True)
 class Review:
-    batch: Batch
-    changed: pd.DataFrame
+    batch_id: int
+    version_ids: range
+    changed: pd.DataFrame = field(compare=False)
     """The versions that replace another, the furthest moved first: `previous_id`, where that was
     (`previous_latitude`, `previous_longitude`), and `distance_m`."""
 
@@ -32,13 +35,20 @@ class Review:
     def counts(self) -> dict[str, int]:
         changed = len(self.changed)
         moved = int((self.changed["distance_m"] > 0).sum())
-        return {"new": self.batch.accepted - changed, "changed": changed, "moved": moved}
+        return {"new": len(self.version_ids) - changed, "changed": changed, "moved": moved}
 
 
 def review_batch(actor: Actor, batch_id: int) -> Review:
     with actor.reading() as connection:
         batch = read_batch(connection, batch_id)
-        previous, ids = versions.alias("previous"), batch.version_ids
+    return Review(batch.id, batch.version_ids, _changed(actor.store, batch.version_ids))
+
+
+@lru_cache(maxsize=2)
+def _changed(store: Store, ids: range) -> pd.DataFrame:
+    """Kept, as versions never change and a reviewer pages through them."""
+    with store.reading() as connection:
+        previous = versions.alias("previous")
         columns = [versions.c[name] for name in ("id", "previous_id", *_POSITION)]
         before = [previous.c[name].label(f"previous_{name}") for name in _POSITION]
         query = select(*columns, *before).where(
@@ -49,11 +59,11 @@ def review_batch(actor: Actor, batch_id: int) -> Review:
     changed = table[["previous_id"]].assign(
         previous_latitude=ends[0], previous_longitude=ends[1], distance_m=inverse(*ends)[2]
     )
-    return Review(batch, changed.sort_values("distance_m", ascending=False, kind="stable"))
+    return changed.sort_values("distance_m", ascending=False, kind="stable")
 
 
-def batch_positions(connection: Connection, batch: Batch) -> pd.DataFrame:
-    table = version_columns(connection, batch.version_ids, "point_id", "withdrawn", *_POSITION)
+def batch_positions(connection: Connection, ids: range) -> pd.DataFrame:
+    table = version_columns(connection, ids, "point_id", "withdrawn", *_POSITION)
     return table[["point_id", "withdrawn"]].assign(
         latitude=degrees(table["latitude_uas"]), longitude=degrees(table["longitude_uas"])
     )
@@ -79,8 +89,9 @@ def list_changes(actor: Actor, review: Review, limit: int, offset: int = 0) -> l
     ]
 
 
-def points_named(actor: Actor, batch: Batch, names: Iterable[str]) -> list[dict[str, Any]]:
+def points_named(actor: Actor, batch_id: int, names: Iterable[str]) -> list[dict[str, Any]]:
     with actor.reading() as connection:
+        batch = read_batch(connection, batch_id)
         table = versions_by_id(connection, chosen_versions(connection, batch, names))
     return [_named(point) for point in table.to_dict("records")]
 

@@ -117,6 +117,13 @@ def test_the_plan_has_north_up_and_a_true_scale_across_the_antimeridian(sqlite_o
     assert (at["09"].role, at["MAST1"].role, len(plan.runways)) == ("held", "new", 1)
 
 
+def test_the_plan_follows_what_is_verified_around_it(sqlite_office):
+    batch = sqlite_office.receive([obstacle(aerodrome="ZZEX")]).batch
+    assert [mark.role for mark in plan_of(sqlite_office, batch).marks] == ["new"]
+    sqlite_office.verified([obstacle("MAST2", aerodrome="ZZEX", latitude="50.1005000")])
+    assert [mark.role for mark in plan_of(sqlite_office, batch).marks] == ["held", "new"]
+
+
 def test_a_crowded_plan_is_thinned_and_keeps_its_stray(sqlite_office):
     crowd = [obstacle(f"M{n}", latitude=f"{50 + n / 5000:.7f}") for n in range(1500)]
     batch = sqlite_office.receive([*crowd, obstacle("STRAY", longitude="9.0000000")]).batch
@@ -142,6 +149,7 @@ def test_finding_and_showing_a_point_cost_no_more_in_a_larger_store(site):
         steps.clear()
         for path in ("/points", "/points?search=m", "/points?search=m&kind=obstacle"):
             assert "M00049" in client.get(path).text
+        assert "No point matches" in client.get("/points?search=ZZEX/09").text
         assert "Its story" in client.get(f"/points/M{last - 1:05}").text
         return len(steps)
 

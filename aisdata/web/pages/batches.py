@@ -20,7 +20,7 @@ from aisdata.workflow.point_views import list_points
 from aisdata.workflow.review import list_changes, points_named, review_batch
 
 router = APIRouter()
-_ROWS = 25
+_ROWS = {"findings": 15, "quarantine": 15, "changes": 15, "points": 25}
 
 
 @router.get("/batches")
@@ -45,7 +45,7 @@ def batch_page(
     review = review_batch(actor, batch_id)
     window = plan_view.Window(latitude, longitude, max(width, plan_view.NARROWEST_M))
     findings, quarantine, changes, points = (
-        visit.pager(name, _ROWS) for name in ("findings", "quarantine", "changes", "points")
+        visit.pager(name, rows) for name, rows in _ROWS.items()
     )
     return visit.page(
         "batches/review.html",
@@ -63,7 +63,7 @@ def batch_page(
         points=points.rows(
             list_points(actor, match, batch_id=batch_id, limit=points.fetch, offset=points.offset)
         ),
-        aside=points_named(actor, review.batch, visit.request.query_params.getlist("aside")),
+        aside=points_named(actor, batch_id, visit.request.query_params.getlist("aside")),
         cycles=coming_cycles(actor, 6),
         future=any(each["effective_at"] > instant_text(actor.now) for each in batch["decisions"]),
         options=option_groups(),
