@@ -164,3 +164,11 @@ def test_a_search_pages_through_every_way_of_matching_once(office):
     pages = (list_points(office.reader, "ma", Selection(), limit=2, offset=n) for n in (0, 2, 4, 6))
     idents = [point["ident"] for page in pages for point in page]
     assert idents == ["A", "M", "MAST1", "MAST2", "MAST3", "MAX", "Z"]
+
+
+def test_a_search_takes_a_full_name(sqlite_office):
+    sqlite_office.receive([threshold(), obstacle("A/B")])
+    ends, mast = list_points(sqlite_office.reader)
+    names = {"zzex/9": ends, "threshold:ZZ/RWY 09": ends, "obstacle:a/b": mast}
+    for name, point in (names | {mast["uuid"].upper(): mast}).items():
+        assert list_points(sqlite_office.reader, name) == [point]
