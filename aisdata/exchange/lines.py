@@ -3,7 +3,10 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
 from typing import BinaryIO
 
 import numpy as np
@@ -11,6 +14,7 @@ import numpy as np
 from aisdata.exchange import limits
 from aisdata.exchange.recognition import unicode_encoding
 from aisdata.model.errors import InputError
+from aisdata.model.overlap import overlapped
 
 BLOCK_BYTES = 4 * limits.MIB
 GUESSED_CODE_PAGE = "The text is not UTF-8, and was read as Windows-1252"
@@ -31,8 +35,13 @@ class LineBlocks:
     _said: bool = False
 
     def read(self, stream: BinaryIO) -> Iterator[bytes]:
+        # Each block is unpacked while the one before it is read.
+        with closing(overlapped(repeat(partial(stream.read, BLOCK_BYTES)))) as reads:
+            yield from self._whole_lines(reads)
+
+    def _whole_lines(self, reads: Iterator[bytes]) -> Iterator[bytes]:
         rest = b""
-        for data in self._transcoded(stream):
+        for data in self._transcoded(reads):
             data = rest + data
             # A CR at the very end may be half of a CR LF.
             cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, len(data.rstrip(b"\r")))) + 1
@@ -44,15 +53,15 @@ class LineBlocks:
         if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
             yield self._block(rest + b"\n")
 
-    def _transcoded(self, stream: BinaryIO) -> Iterator[bytes]:
+    def _transcoded(self, reads: Iterator[bytes]) -> Iterator[bytes]:
         """The bytes as UTF-8 where the encoding is known, and otherwise as they are."""
-        data = stream.read(BLOCK_BYTES)
+        data = next(reads)
         self.encoding = unicode_encoding(data) or self.encoding
         decoder = _decoder(self.encoding) if self.encoding else None
         try:
             while data:
                 yield decoder.decode(data).encode() if decoder else data
-                data = stream.read(BLOCK_BYTES)
+                data = next(reads)
             if decoder:
                 yield decoder.decode(b"", final=True).encode()
         except UnicodeError as error:

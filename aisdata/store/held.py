@@ -37,7 +37,8 @@ class HeldPoints:
         ]
         ever_inside = version_links(
             self._connection,
-            among(self._connection, points.c.kind, [str(kind) for kind in kinds]),
+            # An expression, or SQLite would start from all the points of these kinds.
+            among(self._connection, points.c.kind + "", [str(kind) for kind in kinds]),
             versions.c.latitude_uas.between(int(south_uas), int(north_uas)),
             *(sides if west_uas <= east_uas else [or_(*sides)]),
         )

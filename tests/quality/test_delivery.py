@@ -190,6 +190,11 @@ def test_the_vertices_of_a_line_may_meet_its_masts():
     assert [f.rule for f in check([mast, mast | {"ident": "N"}])] == ["same-position"] * 2
 
 
+def test_the_parts_of_one_obstacle_may_meet():
+    parts = [point("obstacle", f"L/{number}", attributes={"group": "L"}) for number in (1, 2)]
+    assert check(parts) == []
+
+
 def test_a_crowd_at_one_place_is_all_named():
     findings = check([point("vor", f"V{i}") for i in range(1100)])
     assert sum(f.count for f in findings if f.rule == "same-position") == 1100
