@@ -64,6 +64,13 @@ def test_only_a_file_that_is_as_it_went_out_is_sent(site, out):
     assert "has changed since it went out" in words(client.get(files + path.name))
 
 
+def test_a_point_names_the_packages_that_carried_it(site, out):
+    client = site.client("approver")
+    client.post("/publications/run", {"cycle": "2602"})
+    [(uuid,)] = site.office.sql("SELECT uuid FROM points WHERE ident = 'MAST2'")
+    assert "nav-2602 2 2026-01-05 Chart office" in words(client.get(f"/points/{uuid}"))
+
+
 def test_a_publishing_token_drives_the_api(site, out):
     api = site.api()
     token = add_token(site.office.approver, "scheduler", publish_only=True)
