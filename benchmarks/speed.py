@@ -186,7 +186,8 @@ class Bench:
         table = f"{options.users} users at once: waits at the 95th percentile"
         for name in runs[0][0]:
             pairs = ((first[name], second[name]) for first, second in runs)
-            self.compare(table, f"{name}, {options.points:,} points", f"{few:,}", "2", pairs)
+            target = "" if name == users.CHECK else "2"
+            self.compare(table, f"{name}, {options.points:,} points", f"{few:,}", target, pairs)
 
 
 def lacking(row, options):
