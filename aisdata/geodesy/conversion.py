@@ -14,7 +14,7 @@ from aisdata.geodesy.accuracy import MAP_ERROR_M, map_accuracy_m
 from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.geodesy.coordinates import OWN_VELOCITY, Coordinates
 from aisdata.geodesy.heights import Heights
-from aisdata.geodesy.options import ConversionOptions
+from aisdata.geodesy.options import ConversionOptions, names_file
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.finding import SUMMARY_FROM, Finding, findings_for, summary_for
 from aisdata.model.points import UNCONVERTED, integers, metres
@@ -191,6 +191,11 @@ class Converter:
         from aisdata.geodesy import planning, system
 
         if stated:
+            if names_file(stated):
+                raise _UnusableCrsError(
+                    f"the CRS {stated[:80]!r} names a file, which received data may not open; "
+                    "have it give a code, such as EPSG:4230"
+                )
             try:
                 system.read_system(stated)
             except InputError as error:

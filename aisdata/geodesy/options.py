@@ -1,10 +1,17 @@
 """The options that say how a file's coordinates reach WGS 84."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from aisdata.model.errors import InputError
 from aisdata.model.option import option
+
+# PROJ opens the files that these name, in a PROJ string or inside WKT or PROJJSON.
+_NAMES_FILE = re.compile(
+    r"(grids?|init|file|model)\s*=|parameterfile|geoid_?model|proj4_grids|\bfile\b|\\u",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -73,3 +80,7 @@ class ConversionOptions:
             raise InputError(f"--operation is {self.operation!r}; give a code, a name or a file")
         if self.operations_dir and not self.operations_dir.is_dir():
             raise InputError(f"--operations-dir is {self.operations_dir}, which is not a folder")
+
+
+def names_file(definition: str | None) -> bool:
+    return bool(_NAMES_FILE.search(definition or ""))

@@ -24,12 +24,21 @@ def named(name: str) -> ColumnElement[bool]:
     name = name.strip()
     if not name.isprintable():
         return false()
+    # A full name ends in its identifier or UUID. Saying so lets the database use those indexes.
+    tails = [name[match.end() :].strip() for match in re.finditer("^|[:/]", name)]
+    idents = {each for tail in tails for each in (tail, tail.upper(), runway_ident(tail))}
+    found = points.alias()
+    indexed = or_(found.c.ident.in_(idents), found.c.uuid == tails[-1].lower())
+    return and_(points.c.id.in_(select(found.c.id).where(indexed)), _called(name))
+
+
+def _called(name: str) -> ColumnElement[bool]:
     if _UUID.fullmatch(name):
         return or_(points.c.uuid == name.lower(), points.c.ident == name)
     readings = [_with_ident(name)]
     kind, _, rest = name.partition(":")
     if kind.lower() in tuple(Kind):
-        readings.append(and_(points.c.kind == kind.lower(), named(rest)))
+        readings.append(and_(points.c.kind == kind.lower(), _called(rest.strip())))
     place, _, ident = name.partition("/")
     if ident:
         at_place = or_(points.c.aerodrome == place.upper(), points.c.region == place.upper())

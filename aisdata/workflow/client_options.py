@@ -1,12 +1,12 @@
 """Options as a server's clients give them: as text, and never naming a file of the server."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
+from aisdata.geodesy.options import names_file
 from aisdata.model.errors import InputError
 from aisdata.model.vocabulary import Role
 from aisdata.workflow.access import Actor
@@ -15,11 +15,6 @@ from aisdata.workflow.source_options import SourceOptions
 
 Options = TypeVar("Options")
 
-# PROJ opens the files that these name, in a PROJ string or inside WKT or PROJJSON.
-_NAMES_FILE = re.compile(
-    r"(grids?|init|file|model)\s*=|parameterfile|geoid_?model|proj4_grids|\bfile\b|\\u",
-    re.IGNORECASE,
-)
 _FLAGS = {"true": True, "on": True, "1": True, "false": False, "0": False}
 
 
@@ -91,7 +86,3 @@ def _refuse_files(options: SourceOptions) -> None:
             f"{name} names a file, {getattr(options, name)[:80]!r}, and the server opens none for "
             "its clients. Give a code or a shipped name, or use the command line"
         )
-
-
-def names_file(definition: str | None) -> bool:
-    return bool(_NAMES_FILE.search(definition or ""))

@@ -1,6 +1,5 @@
 """What people see of points. Nothing here writes."""
 
-import re
 from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Select, and_, select
 
-from aisdata.model.points import runway_ident
 from aisdata.store.batches import read_batch, read_batches, read_findings
 from aisdata.store.decisions import Outcome, Standing
 from aisdata.store.engine import Row, among, fetch_rows
@@ -111,11 +109,7 @@ def _found(
     ways.append(and_(points.c.aerodrome == search.upper(), AT_AERODROME))
     query = query.where(*_conditions(selection))
     queries = [query.where(way).order_by(*_ORDER).limit(most) for way in ways]
-    # A full name ends in its identifier. Saying so lets SQLite use the index.
-    tails = [search[match.end() :].strip() for match in re.finditer("^|[:/]", search)]
-    idents = {each for tail in tails for each in (tail, tail.upper(), runway_ident(tail))}
-    queries.append(query.where(named(search), points.c.ident.in_(idents)))
-    queries.append(query.where(points.c.uuid == tails[-1].lower(), named(search)))
+    queries.append(query.where(named(search)))
     return sorted({row for each in queries for row in fetch_rows(connection, each)})
 
 

@@ -301,3 +301,10 @@ def test_a_map_bounds_the_accuracy():
     points, *_ = convert(*rows, crs="EPSG:32632", map_scale=25000)
     assert points["accuracy_um"].tolist() == [12_500_000, 20_000_000, 12_500_000]
     assert "EPSG:32632" in points["operation"].iloc[0]
+
+
+def test_a_crs_in_received_data_cannot_name_a_file(tmp_path):
+    (definitions := tmp_path / "definitions").write_text("<1> +proj=longlat +datum=WGS84 <>\n")
+    stated = {"ident": "A", "latitude_uas": 0, "longitude_uas": 0, "crs": f"+init={definitions}:1"}
+    _, [finding] = Converter().convert(point_table([stated]))
+    assert (finding.rule, "names a file" in finding.message) == ("crs-unusable", True)
