@@ -160,7 +160,7 @@ class Login(Database):
         """Open the store and log in."""
         from aisdata.store.database import Store
 
-        with Store.open(self.location) as store:
+        with Store.open(self.location) as store, store.explaining_failures():
             yield self.log_in(store)
 
     def log_in(self, store: "Store") -> "Actor":

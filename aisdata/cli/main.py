@@ -16,6 +16,8 @@ from aisdata.cli.frame import LEADING_OPTIONS, app
 from aisdata.cli.output import note, print_json, showing_progress
 from aisdata.model.errors import AisdataError, InputError
 
+_INTERRUPTED = 130
+
 for _module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{_module.name}")
 
@@ -44,6 +46,12 @@ def run(arguments: Sequence[str]) -> int:
         with showing_progress():
             app(list(arguments), prog_name="aisdata")
     except SystemExit as done:
+        if done.code == _INTERRUPTED:
+            return _failed(
+                "interrupted. No step is left half done; run the command again to finish",
+                _INTERRUPTED,
+                arguments,
+            )
         return int(done.code or 0)
     except AisdataError as error:
         return _failed(str(error), 2 if isinstance(error, InputError) else 1, arguments)

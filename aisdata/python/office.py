@@ -144,8 +144,7 @@ class Office:
 
     def audit_verify(self) -> Json:
         """Look at `ok`: damage is reported, not raised."""
-        result = auditing.verify_store(self._actor)
-        return plain({"ok": result.ok, **vars(result), "head": result.head._asdict()})
+        return plain(auditing.verify_store(self._actor).as_json())
 
 
 def create_office(db: str | Path, *, admin: str, password: str, catalogue: str = "icao") -> Office:

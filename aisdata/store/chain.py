@@ -32,10 +32,10 @@ class Head(NamedTuple):
 
 def rows_hash(rows: Sequence[Any]) -> str:
     """Bytes stand in the JSON as their own SHA-256."""
-    return hashlib.sha256(_rows_json(rows)).hexdigest()
+    return hashlib.sha256(rows_json(rows)).hexdigest()
 
 
-def _rows_json(rows: Sequence[Any]) -> bytes:
+def rows_json(rows: Sequence[Any]) -> bytes:
     return orjson.dumps(rows, default=lambda content: hashlib.sha256(content).hexdigest())
 
 
@@ -144,7 +144,7 @@ class Step:
 def _storable(rows: Sequence[Row]) -> tuple[Sequence[Row], str]:
     """Rows that either database can hold, with their hash."""
     try:
-        json = _rows_json(rows)
+        json = rows_json(rows)
     except orjson.JSONEncodeError as error:
         raise InputError(f"a value cannot be stored ({error}); type it again") from None
     if b"\\u0000" in json:
@@ -154,5 +154,5 @@ def _storable(rows: Sequence[Row]) -> tuple[Sequence[Row], str]:
             )
             for row in rows
         ]
-        json = _rows_json(rows)
+        json = rows_json(rows)
     return rows, hashlib.sha256(json).hexdigest()

@@ -9,10 +9,11 @@ from typing import Self
 from sqlalchemy import Connection
 
 from aisdata.model.clock import Clock, system_clock
-from aisdata.model.errors import InputError, RefusedError, StoreError
+from aisdata.model.errors import AisdataError, InputError, RefusedError, StoreError
 from aisdata.model.progress import report
 from aisdata.store import engine, schema
 from aisdata.store.chain import Step
+from aisdata.store.integrity import inspect_store
 
 WRITER_WAIT_S = 600.0
 _ATTEMPT_MS = 500  # Short attempts let Ctrl-C through while waiting.
@@ -85,6 +86,17 @@ class Store:
         with engine.translated_errors(self.engine), self.engine.connect() as connection:
             engine.begin_snapshot(connection)
             yield connection
+
+    @contextmanager
+    def explaining_failures(self) -> Iterator[None]:
+        """If the block breaks on a value that cannot be, and there is damage, say that."""
+        try:
+            yield
+        except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
+            if not isinstance(error, AisdataError):
+                with self.reading() as connection:
+                    inspect_store(connection).require_ok()
+            raise
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:

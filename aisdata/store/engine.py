@@ -10,7 +10,7 @@ import orjson
 import sqlalchemy as sa
 from sqlalchemy import URL, ColumnElement, Connection, Engine, Executable, Table
 
-from aisdata.model.errors import InputError, StoreError
+from aisdata.model.errors import DamageError, InputError, StoreError
 
 Row = tuple[Any, ...]
 
@@ -21,6 +21,7 @@ _PRAGMAS = (
     "recursive_triggers = ON",
     "temp_store = MEMORY",
 )
+_BROKEN = ("database disk image is malformed", "malformed database schema", "Could not decode")
 
 
 def database_url(location: str | Path) -> URL:
@@ -60,12 +61,12 @@ def make_engine(url: URL) -> Engine:
     return engine
 
 
-def prepare_new(engine: Engine) -> None:
+def prepare_new(engine: Engine, *, log: bool = True) -> None:
     """With a write-ahead log, a long import does not hold up SQLite's readers."""
     if engine.dialect.name == "sqlite":
         with translated_errors(engine), engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA page_size = 16384")
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            connection.exec_driver_sql(f"PRAGMA journal_mode = {'WAL' if log else 'DELETE'}")
 
 
 def begin_snapshot(connection: Connection) -> None:
@@ -99,11 +100,17 @@ def try_begin_writing(connection: Connection, wait_ms: int) -> bool:
 
 @contextmanager
 def translated_errors(engine: Engine) -> Iterator[None]:
-    """Turn what the drivers raise into `StoreError`."""
+    """Turn what the drivers raise into `StoreError`, or `DamageError` if the bytes are broken."""
     try:
         yield
     except (sa.exc.DBAPIError, engine.dialect.loaded_dbapi.Error) as error:
         cause = " ".join(str(getattr(error, "orig", error)).split())
+        if cause.startswith(_BROKEN):
+            # Not the driver's own words, which quote the value.
+            raise DamageError(
+                f"{engine_name(engine)} is damaged: {cause.partition(' with text')[0]}. Run "
+                "`aisdata audit verify`, and restore the last backup that verifies"
+            ) from error
         raise StoreError(
             f"the database {engine_name(engine)} failed: {cause}. No step is left half done; "
             "mend the cause and run the command again"
@@ -148,3 +155,64 @@ def among(
         each = sa.func.json_each(orjson.dumps(list(values)).decode()).table_valued("value")
         return column.in_(sa.select(each.c.value))
     return column == sa.any_(sa.literal(list(values), sa.ARRAY(column.type)))
+
+
+def stored_columns(connection: Connection) -> dict[str, list[tuple[str, str]]]:
+    """By table, the name and type of each column, as the database has them."""
+    if connection.dialect.name == "sqlite":
+        query = (
+            "SELECT t.name, c.name, c.type FROM sqlite_master t, pragma_table_info(t.name) c "
+            "WHERE t.type = 'table' ORDER BY t.name, c.cid"
+        )
+    else:
+        query = (
+            "SELECT relname, attname, format_type(atttypid, NULL) FROM pg_class t "
+            "JOIN pg_attribute ON attrelid = t.oid AND attnum > 0 AND NOT attisdropped "
+            "WHERE relkind IN ('r', 'p') AND relnamespace <> 'pg_catalog'::regnamespace "
+            "AND pg_table_is_visible(t.oid) ORDER BY relname, attnum"
+        )
+    columns: dict[str, list[tuple[str, str]]] = {}
+    for table, name, type_name in connection.exec_driver_sql(query):
+        columns.setdefault(table, []).append((name, type_name.upper()))
+    return columns
+
+
+def unguarded_tables(connection: Connection, names: Collection[str]) -> list[str]:
+    """Those that lack a trigger of `ddl.create_append_only_table`, or have it switched off."""
+    if connection.dialect.name == "sqlite":
+        ends = ["no_update", "no_delete", "no_replace"]
+        query = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+    else:
+        ends = ["append_only"]
+        query = (
+            "SELECT tgname FROM pg_trigger "
+            "WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)"
+        )
+    present = set(connection.exec_driver_sql(query).scalars())
+    return [name for name in names if any(f"{name}_{end}" not in present for end in ends)]
+
+
+def first_mistyped_id(connection: Connection, table: Table) -> int | None:
+    """A row with a value that is not of its column's type, which only SQLite allows.
+
+    A seal cannot tell them all: in JSON an infinity is null, and bytes are the text of their hash.
+    """
+    if connection.dialect.name != "sqlite":
+        return None
+    types = {int: "integer", str: "text", bytes: "blob"}
+    wrong = " OR ".join(
+        f"typeof(\"{column.name}\") NOT IN ('{types[column.type.python_type]}'"
+        + (", 'null')" if column.nullable else ")")
+        for column in table.columns
+    )
+    found = connection.exec_driver_sql(f"SELECT id FROM {table.name} WHERE {wrong} LIMIT 1")
+    return found.scalar()
+
+
+def file_faults(connection: Connection) -> list[str]:
+    """What SQLite finds wrong with its own pages and indexes."""
+    if connection.dialect.name != "sqlite":
+        return []
+    connection.exec_driver_sql("PRAGMA cache_size = -65536")
+    told = connection.exec_driver_sql("PRAGMA integrity_check(5)").scalars()
+    return [" ".join(fault.split()) for fault in told if fault != "ok"]

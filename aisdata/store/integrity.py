@@ -3,20 +3,23 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
 from itertools import groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import Connection, Select, Table, func, select
+from sqlalchemy.exc import DBAPIError
 
-from aisdata.model.errors import DamageError
+from aisdata.model.errors import AisdataError, DamageError
 from aisdata.model.progress import report
+from aisdata.store import engine
 from aisdata.store.chain import GENESIS_HASH, Head, rows_hash
 from aisdata.store.engine import Row, fetch_rows
-from aisdata.store.schema import metadata
+from aisdata.store.schema import metadata, revisions, stored_revision
 from aisdata.store.tables.chain import audit_events, seals
-from aisdata.store.tables.points import document_parts, versions
+from aisdata.store.tables.points import document_parts, points, versions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,18 +56,28 @@ class Inspection:
     rows: int = 0
     records: int = 0
     damage: list[Damage] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    checkpoints: list[dict[str, Any]] = field(default_factory=list)
+    """Those that the chain was compared with."""
 
     @property
     def ok(self) -> bool:
         return not self.damage
 
+    def as_json(self) -> dict[str, Any]:
+        return {"ok": self.ok, **asdict(self), "head": self.head._asdict()}
+
+    @property
+    def refusal(self) -> str:
+        more = f" (and {len(self.damage) - 1} more)" if len(self.damage) > 1 else ""
+        return (
+            f"the store is damaged: {self.damage[0].message}{more}. Run `aisdata audit verify` "
+            "for the whole list, and restore the last backup that verifies"
+        )
+
     def require_ok(self) -> None:
         if self.damage:
-            more = f" (and {len(self.damage) - 1} more)" if len(self.damage) > 1 else ""
-            raise DamageError(
-                f"the store is damaged: {self.damage[0].message}{more}. Run `aisdata audit verify` "
-                "for the whole list, and restore the last backup that verifies"
-            )
+            raise DamageError(self.refusal)
 
 
 def inspect_store(
@@ -72,14 +85,43 @@ def inspect_store(
     skip: Collection[Table] = (),
     on_versions: "Callable[[pd.DataFrame], None] | None" = None,
 ) -> Inspection:
-    """Check the chain and every table. `on_versions` gets each chunk that proved intact."""
+    """Check the chain and every table. `on_versions` gets each chunk while all is intact.
+
+    With nothing to skip, SQLite checks its pages and indexes too.
+    """
     inspection = Inspection()
-    by_table = _check_chain(connection, inspection)
-    for table in metadata().sorted_tables:
-        if table is versions:
-            _check_versions(connection, by_table[table.name], inspection, on_versions)
-        elif table not in (audit_events, seals, *skip):
-            _check_table(connection, table, by_table[table.name], inspection)
+    stored = engine.stored_columns(connection)
+    tables = [table for table in metadata().sorted_tables if table not in skip]
+    tables.sort(key=lambda table: table is versions)  # Last, so that `on_versions` may trust all.
+    sound = [table for table in tables if _is_sound(connection, table, stored, inspection)]
+    by_table: dict[str, list[Seal]] | None = None
+    if audit_events in sound and seals in sound:
+        with _readable(connection, audit_events.name, inspection):
+            by_table = _check_chain(connection, inspection)
+    if by_table is None:
+        inspection.damage.append(Damage(audit_events.name, "without its trail no row is proved"))
+        return inspection
+    for table in tables:
+        if table.name not in stored:
+            # A store that waits for an upgrade lacks the newer tables.
+            if by_table[table.name] or stored_revision(connection) == revisions()[-1]:
+                inspection.damage.append(Damage(table.name, f"{table.name}: the table is missing"))
+        elif table in sound and table not in (audit_events, seals):
+            with _readable(connection, table.name, inspection):
+                if table is versions and points in sound:
+                    _check_versions(connection, by_table[table.name], inspection, on_versions)
+                else:
+                    _check_table(connection, table, by_table[table.name], inspection)
+    if not skip:
+        report("Checking the indexes")
+        with _readable(connection, "", inspection):
+            for fault in engine.file_faults(connection):
+                inspection.damage.append(Damage("", f"the database file is faulty: {fault}"))
+    if unguarded := engine.unguarded_tables(connection, [table.name for table in sound]):
+        inspection.warnings.append(
+            f"The triggers that refuse edits are missing from {', '.join(unguarded)}. Find out "
+            "who removed them; `aisdata backup` and `aisdata restore` make a copy that has them."
+        )
     return inspection
 
 
@@ -92,6 +134,53 @@ def require_sealed(connection: Connection, tables: Collection[Table]) -> None:
         )
         _check_table(connection, table, _well_formed(rows), inspection)
     inspection.require_ok()
+
+
+@contextmanager
+def damage_first(connection: Connection) -> Iterator[None]:
+    """Edited rows can break the block in any way. If it fails and there is damage, say that."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, DamageError) or not isinstance(error, AisdataError | OSError):
+            with suppress(DBAPIError):  # The failure may have ended the transaction.
+                inspect_store(connection).require_ok()
+        raise
+
+
+@contextmanager
+def _readable(connection: Connection, name: str, inspection: Inspection) -> Iterator[None]:
+    try:
+        with engine.translated_errors(connection.engine):
+            yield
+    except DamageError as error:
+        cause = str(getattr(error.__cause__, "orig", error.__cause__)).partition(" with text")[0]
+        message = f"{name or 'the database file'} cannot be read: {cause}"
+        inspection.damage.append(Damage(name, message))
+
+
+def _is_sound(
+    connection: Connection,
+    table: Table,
+    stored: dict[str, list[tuple[str, str]]],
+    inspection: Inspection,
+) -> bool:
+    """Whether the table has the columns that its seals are about. Values of wrong type are told."""
+    if table.name not in stored:
+        if table in (audit_events, seals):
+            inspection.damage.append(Damage(table.name, f"{table.name}: the table is missing"))
+        return False
+    made = [(c.name, c.type.compile(connection.dialect).split()[0]) for c in table.columns]
+    if changed := sorted({name for name, _ in set(made) ^ set(stored[table.name])}):
+        message = f"{table.name}: its columns have been changed ({', '.join(changed)})"
+        inspection.damage.append(Damage(table.name, message))
+        return False
+    with _readable(connection, table.name, inspection):
+        if (row_id := engine.first_mistyped_id(connection, table)) is not None:
+            message = f"{table.name}: row {row_id} holds a value of the wrong type"
+            inspection.damage.append(Damage(table.name, message, row_id, row_id))
+        return True
+    return False
 
 
 def _well_formed(rows: Sequence[Row]) -> list[Seal]:
@@ -110,7 +199,7 @@ def _check_chain(connection: Connection, inspection: Inspection) -> dict[str, li
         message = f"audit event {event_id} {what}"
         inspection.damage.append(Damage(audit_events.name, message, event_id, event_id))
 
-    for page in _pages(connection, select(audit_events), audit_events):
+    for page in row_pages(connection, select(audit_events), audit_events):
         for event_id, *fields, digest, previous_hash, stated_hash in page:
             if event_id != inspection.head.event_id + 1:
                 damaged(inspection.head.event_id + 1, f"is missing; the next is {event_id}")
@@ -133,7 +222,7 @@ def _check_chain(connection: Connection, inspection: Inspection) -> dict[str, li
     return by_table
 
 
-def _pages(connection: Connection, query: Select[Row], table: Table) -> Iterator[list[Row]]:
+def row_pages(connection: Connection, query: Select[Row], table: Table) -> Iterator[list[Row]]:
     size = _PAGE_PARTS if table is document_parts else _PAGE_ROWS
     query = query.order_by(table.c.id).limit(size)
     page = fetch_rows(connection, query)
@@ -157,8 +246,8 @@ def _checked_pages(
     query: Select[Row],
     table_seals: list[Seal],
     inspection: Inspection,
-) -> Iterator[tuple[list[Row], bool]]:
-    """Sealed rows, a page at a time, and whether the page is intact.
+) -> Iterator[list[Row]]:
+    """Sealed rows, a page at a time.
 
     The query may add columns after the table's own.
     """
@@ -173,11 +262,10 @@ def _checked_pages(
             connection, query.where(table.c.id.between(first_id, last_id)).order_by(table.c.id)
         )
         own = page if not page or len(page[0]) == width else [row[:width] for row in page]
-        faults = [fault for seal in page_seals if (fault := _seal_fault(seal, own))]
-        inspection.damage += faults
+        inspection.damage += [fault for seal in page_seals if (fault := _seal_fault(seal, own))]
         found += sum(len(range(*_bounds(seal, own))) for seal in page_seals)
         report(f"Checking {table.name}", last_id, ordered[-1].last_id)
-        yield page, not faults
+        yield page
     inspection.rows += found
     if connection.scalar(select(func.count()).select_from(table)) != found:
         inspection.damage.append(_unsealed(connection, table, ordered))
@@ -209,7 +297,7 @@ def _seal_fault(seal: Seal, rows: list[Row]) -> Damage | None:
 
 def _unsealed(connection: Connection, table: Table, ordered: list[Seal]) -> Damage:
     starts = [seal.first_id for seal in ordered]
-    for page in _pages(connection, select(table.c.id), table):
+    for page in row_pages(connection, select(table.c.id), table):
         for (row_id,) in page:
             before = bisect_right(starts, row_id)
             if not before or row_id > ordered[before - 1].last_id:
@@ -228,13 +316,13 @@ def _check_versions(
     from aisdata.model.record import record_crcs
     from aisdata.store.versions import VERSIONS_WITH_POINTS, version_table
 
-    for page, intact in _checked_pages(
+    for page in _checked_pages(
         connection, versions, VERSIONS_WITH_POINTS, version_seals, inspection
     ):
         try:
             chunk = version_table(page)
         except DamageError:
-            continue  # A value of the wrong type, which the seal of its row reports.
+            continue  # A value of the wrong type, which has been reported.
         crcs = record_crcs(chunk)
         wrong = chunk[crcs != chunk["crc32q"]]
         for version_id, point in wrong.iterrows():
@@ -244,5 +332,5 @@ def _check_versions(
             )
             inspection.damage.append(Damage(versions.name, message, version_id, version_id))
         inspection.records += len(chunk)
-        if on_versions and intact and wrong.empty:
+        if on_versions and inspection.ok:
             on_versions(chunk)

@@ -32,7 +32,7 @@ def read_users(connection: Connection, name: str | None = None) -> dict[str, Use
     return {
         row.name: User(
             row.name,
-            tuple(role for role in Role if role in row.roles.split()),
+            tuple(role for role in Role if role in str(row.roles).split()),
             bool(row.disabled),
             row.password_hash,
         )

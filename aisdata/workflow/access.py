@@ -8,11 +8,11 @@ from datetime import datetime
 from typing import Self
 
 from argon2 import PasswordHasher
-from argon2.exceptions import Argon2Error, InvalidHashError
+from argon2.exceptions import Argon2Error
 from sqlalchemy import Connection
 
 from aisdata.model.clock import instant_text
-from aisdata.model.errors import DeniedError, RefusedError, StoreError
+from aisdata.model.errors import DamageError, DeniedError, RefusedError, StoreError
 from aisdata.model.vocabulary import Role
 from aisdata.store.chain import Step
 from aisdata.store.database import Store
@@ -35,6 +35,8 @@ class Actor:
     name: str
     scope: str = ""
     """What the token that logged in is limited to, if anything."""
+    damage: str = ""
+    """Set if the users or tokens had been edited at login. It then serves only to report that."""
 
     @property
     def now(self) -> datetime:
@@ -81,6 +83,8 @@ class Actor:
             raise
 
     def _require(self, connection: Connection, role: Role) -> User:
+        if self.damage:
+            raise DamageError(self.damage)
         user = read_users(connection, self.name).get(self.name)
         if user is None or user.disabled:
             raise DeniedError(f"the user {self.name} is disabled; ask an administrator")
@@ -97,13 +101,24 @@ class Actor:
 
 def log_in(store: Store, name: str, password: str) -> Actor:
     name = name.strip().lower()
-    user = None
-    if name.isprintable():
-        with store.reading() as connection:
-            user = read_users(connection, name).get(name)
+    with store.reading() as connection:
+        damage = _access_damage(connection)
+        user = read_users(connection, name).get(name) if name.isprintable() else None
     if not password_matches(user, password) or user is None or user.disabled:
-        raise DeniedError("the name or the password is wrong, or the user is disabled")
-    return Actor(store, name)
+        raise _denial(damage, "the name or the password is wrong, or the user is disabled")
+    return Actor(store, name, damage=damage)
+
+
+def _access_damage(connection: Connection) -> str:
+    try:
+        require_sealed(connection, (users, tokens))
+    except DamageError as damage:
+        return str(damage)
+    return ""
+
+
+def _denial(damage: str, reason: str) -> RefusedError:
+    return DamageError(damage) if damage else DeniedError(reason)
 
 
 def password_matches(user: User | None, password: str) -> bool:
@@ -113,7 +128,7 @@ def password_matches(user: User | None, password: str) -> bool:
         return False
     try:
         return HASHER.verify(user.password_hash, secret)
-    except (Argon2Error, InvalidHashError):
+    except (Argon2Error, ValueError):
         return False
 
 
@@ -124,9 +139,12 @@ def token_sha256(token: str) -> str:
 
 def log_in_by_token(store: Store, token: str) -> Actor:
     with store.reading() as connection:
+        damage = _access_damage(connection)
         for found in read_tokens(connection, sha256=token_sha256(token)):
             user = read_users(connection, found.user_name).get(found.user_name)
-            expired = found.expires_at and found.expires_at <= instant_text(store.clock())
+            expired = found.expires_at and str(found.expires_at) <= instant_text(store.clock())
             if user and not (user.disabled or found.revoked or expired):
-                return Actor(store, user.name, found.scope)
-    raise DeniedError("the token is unknown, revoked or expired; make one with `aisdata token add`")
+                return Actor(store, user.name, found.scope, damage)
+    raise _denial(
+        damage, "the token is unknown, revoked or expired; make one with `aisdata token add`"
+    )

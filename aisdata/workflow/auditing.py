@@ -1,16 +1,23 @@
 """Reading the audit trail, and verifying the store against it."""
 
 import re
+from collections.abc import Callable, Collection, Sequence
 
-from sqlalchemy import or_
+from sqlalchemy import Table, or_
 
 from aisdata.model.airac import parse_when
 from aisdata.model.clock import brief_text, instant_text
+from aisdata.model.errors import RefusedError, StoreError
+from aisdata.model.vocabulary import Role
+from aisdata.store.database import Store
 from aisdata.store.events import Event, read_events
 from aisdata.store.integrity import Inspection, inspect_store
 from aisdata.store.tables.chain import audit_events
+from aisdata.store.tables.points import document_parts, findings, points, quarantine, versions
 from aisdata.workflow.access import Actor
+from aisdata.workflow.checkpoints import Checkpoint
 
+_LARGE = (document_parts, points, versions, findings, quarantine)
 _TOLD = (
     *("file", "format", "method", "points", "accepted", "unchanged", "quarantined", "verified"),
     *("differing", "approved", "rejected", "effective_at", "limitation", "roles", "disabled"),
@@ -18,10 +25,36 @@ _TOLD = (
 )
 
 
-def verify_store(actor: Actor) -> Inspection:
+def verify_store(actor: Actor, checkpoints: Sequence[Checkpoint] = ()) -> Inspection:
     """Recompute the chain, every seal and every record CRC. Changes nothing."""
-    with actor.reading() as connection:
-        return inspect_store(connection)
+    if not actor.damage:
+        actor.require(Role.READER)
+    return _inspected(actor.store, checkpoints)
+
+
+def verify_logging_in(
+    store: Store, log_in: Callable[[Store], Actor], checkpoints: Sequence[Checkpoint] = ()
+) -> Inspection:
+    """Damage may be what stops the login, so a damaged store is reported without one."""
+    try:
+        actor = log_in(store)
+        if not actor.damage:
+            actor.require(Role.READER)
+    except (RefusedError, StoreError):
+        if _inspected(store, checkpoints, _LARGE).ok:
+            raise
+    return _inspected(store, checkpoints)
+
+
+def _inspected(
+    store: Store, checkpoints: Sequence[Checkpoint], skip: Collection[Table] = ()
+) -> Inspection:
+    with store.reading() as connection:
+        inspection = inspect_store(connection, skip)
+        if inspection.events:
+            for checkpoint in checkpoints:
+                checkpoint.compare(connection, inspection)
+    return inspection
 
 
 def audit_log(

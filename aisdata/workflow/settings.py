@@ -15,6 +15,7 @@ from aisdata.model.vocabulary import Integrity, Role
 from aisdata.quality.catalogues import DEFAULT_CATALOGUE, catalogue_text
 from aisdata.store.people import read_settings
 from aisdata.store.tables.office import settings
+from aisdata.workflow import reverifying
 from aisdata.workflow.access import Actor
 from aisdata.workflow.policy import DEFAULT_POLICY, Method, parse_methods
 from aisdata.workflow.source_options import Provenance, SourceOptions
@@ -95,6 +96,11 @@ SETTINGS = {
     "lead-days": Setting("An approval closer than this to its date warns.", "42", _days),
     "operations-dir": Setting(
         "The folder of the office's named operations and grids.", "", _folder, from_file=True
+    ),
+    reverifying.SETTING: Setting(
+        "The scheduled run verifies the whole store this often; 0 for never.",
+        reverifying.DEFAULT_DAYS,
+        _days,
     ),
     "target-frame": Setting("The realisation of WGS 84 that imports are taken to.", "", _frame),
     "target-epoch": Setting("The epoch that imports are taken to.", "", _epoch),

@@ -8,12 +8,11 @@ from sqlalchemy import Connection
 
 from aisdata.exchange.edition import PUBLISHED, Edition
 from aisdata.model.clock import instant_text
-from aisdata.model.errors import DamageError
 from aisdata.model.points import RECORD, per_value
 from aisdata.model.pointset import PointSet
 from aisdata.store.chain import Head
 from aisdata.store.decisions import Outcome, Standing
-from aisdata.store.integrity import inspect_store
+from aisdata.store.integrity import damage_first, inspect_store
 from aisdata.store.tables.points import document_parts, findings, quarantine
 from aisdata.store.timeline import approved_timeline, in_force
 from aisdata.store.versions import all_version_ids, version_columns
@@ -48,15 +47,12 @@ def take_snapshot(
     into it, so no smaller check could tell which data is affected.
     """
     selection = selection.checked()
-    try:
+    with damage_first(connection):
         standing = Standing(connection, until_event_id=until_event_id)
         links = version_columns(connection, all_version_ids(connection), "point_id")
         timeline = approved_timeline(links, standing)
-    except DamageError:
-        inspect_store(connection, _NOT_DECIDING).require_ok()
-        raise
-    current = in_force(timeline, effective_at)
-    upcoming = int((timeline["effective_at"] > instant_text(effective_at)).sum())
+        current = in_force(timeline, effective_at)
+        upcoming = int((timeline["effective_at"] > instant_text(effective_at)).sum())
     del links, timeline
     points, limitations = PointSet(), set()
 

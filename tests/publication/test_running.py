@@ -232,6 +232,7 @@ def test_who_may_publish(sqlite_office):
 
 def test_asking_every_minute_does_not_load_pandas(sqlite_office):
     set_up(sqlite_office, first_cycle="8901")
+    sqlite_office.run("approver", "publish", "run")  # The day's regular check does need it.
     code = (
         "import sys; from aisdata.cli.main import run; assert run(['airac']) == 0;"
         "assert not {'pandas', 'sqlalchemy'} & set(sys.modules);"

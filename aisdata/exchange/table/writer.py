@@ -1,8 +1,9 @@
 """The native table as CSV and as xlsx."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import pandas as pd
 import pyarrow as pa
@@ -65,13 +66,22 @@ def _export_csv(points: PointSet, out: BinaryIO, edition: Edition) -> Written:
     return Written(table.labels())
 
 
-def _export_xlsx(points: PointSet, out: BinaryIO, edition: Edition) -> Written:
+@contextmanager
+def _workbook(out: BinaryIO) -> Iterator[Any]:
     import xlsxwriter
 
+    try:
+        with xlsxwriter.Workbook(out, {"constant_memory": True, "use_zip64": True}) as book:
+            yield book
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise error.args[0] from None  # The system's own error, such as a full disk.
+
+
+def _export_xlsx(points: PointSet, out: BinaryIO, edition: Edition) -> Written:
     table = NativeTable(points, _PUBLISHED)
     if len(table) >= _SHEET_ROWS:
         raise RefusedError(f"a sheet cannot hold {len(table):,} points; export them as csv")
-    with xlsxwriter.Workbook(out, {"constant_memory": True, "use_zip64": True}) as book:
+    with _workbook(out) as book:
         book.set_properties({"created": edition.recorded_at, "company": edition.office})
         sheet = book.add_worksheet("Points")
         sheet.freeze_panes(1, 1)

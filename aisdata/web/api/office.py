@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from typing import Any
 
 from fastapi import APIRouter
@@ -80,10 +79,7 @@ def audit_log(
 @router.get("/audit/verify")
 def audit_verify(actor: Caller) -> Inspection:
     """Recompute the chain, every seal and every record CRC."""
-    result = auditing.verify_store(actor)
-    return Inspection.model_validate(
-        asdict(result) | {"ok": result.ok, "head": result.head._asdict()}
-    )
+    return Inspection.model_validate(auditing.verify_store(actor).as_json())
 
 
 @router.get("/users")

@@ -39,10 +39,11 @@ class Hold(Reply):
 
 
 class PublicationRun(Reply):
-    ok: bool = Field(description="False if a publication is held up.")
+    ok: bool = Field(description="False if a publication is held up, or the store is damaged.")
     issued: list[Package]
     held_up: list[Hold]
     notes: list[str]
+    damage: str = Field(description="What the regular check found wrong with the store.")
 
 
 class PublicationOrder(Body):

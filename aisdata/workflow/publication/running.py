@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from aisdata.model.airac import Cycle
-from aisdata.model.errors import DeniedError, InputError, RefusedError, StoreError
+from aisdata.model.errors import DamageError, DeniedError, InputError, RefusedError, StoreError
 from aisdata.model.vocabulary import Role
 from aisdata.store.publications import Package, Publication, read_publications
 from aisdata.workflow.access import Actor
@@ -17,6 +17,7 @@ from aisdata.workflow.publication.holds import hold_reason, record_hold
 from aisdata.workflow.publication.schedule import Schedule, require_intact
 from aisdata.workflow.publication.scratch import sweep
 from aisdata.workflow.publication.setup import find_publication
+from aisdata.workflow.reverifying import reverify
 
 
 @dataclass
@@ -27,10 +28,12 @@ class Run:
     held_up: list[dict[str, str]] = field(default_factory=list)
     """Each with `publication`, `cycle` and `reason`."""
     notes: list[str] = field(default_factory=list)
+    damage: str = ""
+    """What is wrong with the store, if the run found it damaged."""
 
     @property
     def ok(self) -> bool:
-        return not self.held_up
+        return not (self.held_up or self.damage)
 
     @property
     def hold_texts(self) -> list[str]:
@@ -39,7 +42,7 @@ class Run:
                 filter(None, [hold["publication"], hold["cycle"], "is held up:", hold["reason"]])
             )
             for hold in self.held_up
-        ]
+        ] + ([self.damage] if self.damage else [])
 
     def as_json(self) -> dict[str, Any]:
         return {"ok": self.ok, **vars(self), "issued": [each.as_json() for each in self.issued]}
@@ -48,8 +51,15 @@ class Run:
 def run_scheduled(actor: Actor, key_path: Path | None = None) -> Run:
     """All that the office does by the clock. `publish run` and `serve` come through here."""
     actor = actor.publishing()
-    # Other regular work belongs here, after the packages, and reports in the same `Run`.
-    return run_publications(actor, key_path=key_path)
+    try:
+        run = run_publications(actor, key_path=key_path)
+    except DamageError as error:
+        run = Run(damage=str(error))
+    try:
+        reverify(actor, suspected=any("damaged" in text for text in run.hold_texts))
+    except DamageError as error:
+        run.damage = str(error)
+    return run
 
 
 def run_publications(

@@ -9,9 +9,7 @@ from pathlib import Path
 from aisdata.model.errors import RefusedError
 from aisdata.store.publications import Package
 from aisdata.workflow.publication.schedule import Schedule
-from aisdata.workflow.staging import STAGING_PREFIX
-
-_ABANDONED_AFTER_S = 24 * 3600
+from aisdata.workflow.staging import ABANDONED_AFTER_S, STAGING_PREFIX
 
 
 def new_scratch(package: Package, folder: Path) -> Path:
@@ -42,6 +40,6 @@ def sweep(schedule: Schedule) -> None:
     with suppress(OSError):
         for scratch in list(Path(schedule.publication.folder).glob(pattern)):
             name = scratch.name.removeprefix(STAGING_PREFIX).partition("~")[0]
-            old = time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER_S
+            old = time.time() - scratch.stat().st_mtime > ABANDONED_AFTER_S
             if name in placed or (old and name not in waiting):
                 discard(scratch)
