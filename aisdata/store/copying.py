@@ -6,7 +6,8 @@ from aisdata.model.errors import DamageError
 from aisdata.model.progress import report
 from aisdata.store import engine, schema
 from aisdata.store.chain import chain_head
-from aisdata.store.integrity import Inspection, damage_first, inspect_store, row_pages
+from aisdata.store.inspection import Inspection
+from aisdata.store.integrity import damage_first, inspect_store, row_pages
 
 
 def copy_store(source: Connection, target: Connection) -> Inspection:

@@ -4,19 +4,19 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
 from itertools import groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from sqlalchemy import Connection, Select, Table, func, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, func, select
 from sqlalchemy.exc import DBAPIError
 
 from aisdata.model.errors import AisdataError, DamageError
 from aisdata.model.progress import report
 from aisdata.store import engine
-from aisdata.store.chain import GENESIS_HASH, Head, rows_hash
+from aisdata.store.chain import Head, rows_hash
 from aisdata.store.engine import Row, fetch_rows
+from aisdata.store.inspection import Damage, Inspection
 from aisdata.store.schema import metadata, revisions, stored_revision
 from aisdata.store.tables.chain import audit_events, seals
 from aisdata.store.tables.points import document_parts, points, versions
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _PAGE_ROWS = 20_000
 _PAGE_PARTS = 16
+_OTHER_SEALS = "does not match its seals, which have been changed"
 
 
 class Seal(NamedTuple):
@@ -35,49 +36,6 @@ class Seal(NamedTuple):
     first_id: int
     last_id: int
     sha256: str
-
-
-@dataclass(frozen=True)
-class Damage:
-    """One place that is not as the chain says."""
-
-    table: str
-    message: str
-    first_id: int | None = None
-    last_id: int | None = None
-
-
-@dataclass
-class Inspection:
-    """What was recomputed, and what failed."""
-
-    head: Head = Head(0, GENESIS_HASH)
-    events: int = 0
-    rows: int = 0
-    records: int = 0
-    damage: list[Damage] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    checkpoints: list[dict[str, Any]] = field(default_factory=list)
-    """Those that the chain was compared with."""
-
-    @property
-    def ok(self) -> bool:
-        return not self.damage
-
-    def as_json(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self), "head": self.head._asdict()}
-
-    @property
-    def refusal(self) -> str:
-        more = f" (and {len(self.damage) - 1} more)" if len(self.damage) > 1 else ""
-        return (
-            f"the store is damaged: {self.damage[0].message}{more}. Run `aisdata audit verify` "
-            "for the whole list, and restore the last backup that verifies"
-        )
-
-    def require_ok(self) -> None:
-        if self.damage:
-            raise DamageError(self.refusal)
 
 
 def inspect_store(
@@ -126,13 +84,20 @@ def inspect_store(
 
 
 def require_sealed(connection: Connection, tables: Collection[Table]) -> None:
-    """A quick check of small tables against their seals alone."""
+    """A quick check of small tables against their seals, and of those against their own events."""
     inspection = Inspection()
+    query = select(seals).where(seals.c.table_name.in_([table.name for table in tables]))
+    found = _well_formed(fetch_rows(connection, query))
     for table in tables:
-        rows = fetch_rows(
-            connection, select(seals).where(seals.c.table_name == table.name).order_by(seals.c.id)
-        )
-        _check_table(connection, table, _well_formed(rows), inspection)
+        own = [seal for seal in found if seal.table_name == table.name]
+        _check_table(connection, table, own, inspection)
+    event_ids, events = {seal.event_id for seal in found}, audit_events.c
+    by_event = _seals_by_event(connection, engine.among(connection, seals.c.event_id, event_ids))
+    stated = select(events.id, events.digest).where(engine.among(connection, events.id, event_ids))
+    digests = {row[0]: row[1] for row in fetch_rows(connection, stated)}
+    for event_id, rows in by_event.items():
+        if rows_hash(rows) != digests.get(event_id):
+            inspection.damage.append(_event_damage(event_id, _OTHER_SEALS))
     inspection.require_ok()
 
 
@@ -188,16 +153,26 @@ def _well_formed(rows: Sequence[Row]) -> list[Seal]:
     return [Seal(*row) for row in rows if all(type(row[n]) is int for n in (1, 3, 4))]
 
 
+def _seals_by_event(
+    connection: Connection, *conditions: ColumnElement[bool]
+) -> dict[int, list[Row]]:
+    by_event = defaultdict(list)
+    for row in fetch_rows(connection, select(seals).where(*conditions).order_by(seals.c.id)):
+        by_event[row[1]].append(row)
+    return by_event
+
+
+def _event_damage(event_id: int, what: str) -> Damage:
+    return Damage(audit_events.name, f"audit event {event_id} {what}", event_id, event_id)
+
+
 def _check_chain(connection: Connection, inspection: Inspection) -> dict[str, list[Seal]]:
     """Check each event's hash, link and digest. Returns the seals by table."""
-    seal_rows = fetch_rows(connection, select(seals).order_by(seals.c.id))
-    by_event = defaultdict(list)
-    for row in seal_rows:
-        by_event[row[1]].append(row)
+    by_event = _seals_by_event(connection)
+    seal_rows = [row for rows in by_event.values() for row in rows]
 
     def damaged(event_id: int, what: str) -> None:
-        message = f"audit event {event_id} {what}"
-        inspection.damage.append(Damage(audit_events.name, message, event_id, event_id))
+        inspection.damage.append(_event_damage(event_id, what))
 
     for page in row_pages(connection, select(audit_events), audit_events):
         for event_id, *fields, digest, previous_hash, stated_hash in page:
@@ -208,7 +183,7 @@ def _check_chain(connection: Connection, inspection: Inspection) -> dict[str, li
             if rows_hash((event_id, *fields, digest, previous_hash)) != stated_hash:
                 damaged(event_id, "has been changed: its hash does not match")
             if rows_hash(by_event.pop(event_id, [])) != digest:
-                damaged(event_id, "does not match its seals, which have been changed")
+                damaged(event_id, _OTHER_SEALS)
             inspection.head = Head(event_id, stated_hash)
             inspection.events += 1
     if not inspection.events:

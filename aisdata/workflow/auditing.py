@@ -11,7 +11,8 @@ from aisdata.model.errors import RefusedError, StoreError
 from aisdata.model.vocabulary import Role
 from aisdata.store.database import Store
 from aisdata.store.events import Event, read_events
-from aisdata.store.integrity import Inspection, inspect_store
+from aisdata.store.inspection import Inspection
+from aisdata.store.integrity import inspect_store
 from aisdata.store.tables.chain import audit_events
 from aisdata.store.tables.points import document_parts, findings, points, quarantine, versions
 from aisdata.workflow.access import Actor

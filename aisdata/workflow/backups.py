@@ -10,7 +10,7 @@ from aisdata.store import engine, schema
 from aisdata.store.chain import Step
 from aisdata.store.copying import copy_store
 from aisdata.store.database import Store
-from aisdata.store.integrity import Inspection
+from aisdata.store.inspection import Inspection
 from aisdata.workflow.access import Actor
 from aisdata.workflow.staging import whole_file
 

@@ -10,7 +10,8 @@ from aisdata.exchange.package import MANIFEST
 from aisdata.model.clock import instant_text
 from aisdata.model.errors import DamageError, InputError
 from aisdata.store.chain import Head
-from aisdata.store.integrity import Damage, Inspection, inspect_store
+from aisdata.store.inspection import Damage, Inspection
+from aisdata.store.integrity import inspect_store
 from aisdata.store.tables.chain import audit_events
 from aisdata.workflow.access import Actor
 from aisdata.workflow.office_key import approver_or_admin, office_key, recorded_keys

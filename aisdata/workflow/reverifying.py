@@ -12,7 +12,8 @@ from aisdata.model.clock import instant_text
 from aisdata.model.errors import DamageError, StoreError
 from aisdata.model.vocabulary import Role
 from aisdata.store.events import read_events
-from aisdata.store.integrity import Inspection, inspect_store, require_sealed
+from aisdata.store.inspection import Inspection
+from aisdata.store.integrity import inspect_store, require_sealed
 from aisdata.store.people import read_settings
 from aisdata.store.tables.chain import audit_events
 from aisdata.store.tables.office import settings, tokens, users

@@ -143,7 +143,7 @@ def test_the_script_recomputes_record_crcs(sqlite_office, monkeypatch):
     office = sqlite_office
     office.receive(obstacles(1))
     commit(office, versions.update().values(latitude_uas=1), rebuild_chain)
-    monkeypatch.setattr("aisdata.store.integrity.Inspection.require_ok", lambda _: None)
+    monkeypatch.setattr("aisdata.store.inspection.Inspection.require_ok", lambda _: None)
     export_bundle(office.reader, office.folder / "wrong.zip")
     status, said = script(office.folder / "wrong.zip")
     assert (status, "version 1 gives CRC-32Q" in said) == (1, True)

@@ -21,6 +21,7 @@ from tests.integrity.edits import (
     edits,
     escapes,
     rebuild_chain,
+    reseal,
 )
 from tests.office import PASSWORD, aisdata
 from tests.publication.packages import listing, run
@@ -138,11 +139,12 @@ def test_missing_triggers_are_a_warning(full):
         "UPDATE tokens SET scope = ''",
     ],
 )
-def test_edited_users_and_tokens_grant_nothing(sqlite_office, edit):
+@pytest.mark.parametrize("cover", [[], [reseal]], ids=["plain", "resealed"])
+def test_edited_users_and_tokens_grant_nothing(sqlite_office, edit, cover):
     office = sqlite_office
     token = add_token(office.approver, "scheduler", publish_only=True)
     change_user(office.admin, "operator2", disabled=True)
-    office.tamper(edit)
+    commit(office, text(edit), *cover)
     for name in ("reader", "operator2"):
         with pytest.raises(DamageError), log_in(office.store, name, PASSWORD).reading():
             pass
