@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from aisdata.cli.main import app
+from aisdata.cli.main import app, load_commands
 
 PAGE = Path(__file__).parents[1] / "docs" / "commands.md"
 SHARED = {
@@ -17,6 +17,7 @@ SHARED = {
 
 def commands(group=None, words=()):
     """Every command that does something, with the words that name it, in the order of the help."""
+    load_commands()
     group = group or typer.main.get_command(app)
     for name in group.list_commands(None):
         command = group.commands[name]

@@ -18,8 +18,14 @@ from aisdata.model.errors import AisdataError, InputError
 
 _INTERRUPTED = 130
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}")
+
+def load_commands(first: str = "") -> None:
+    """As few as give the command asked for. A group needs all, as any module may add to it."""
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in sorted(names, key=lambda name: name.rstrip("_") != first):
+        importlib.import_module(f"{commands.__name__}.{name}")
+        if any(command.name == first for command in app.registered_commands):
+            return
 
 
 def _version(asked: bool) -> None:
@@ -42,6 +48,7 @@ def _leading(
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command. Returns 0 if done, 1 if refused or the data has errors, 2 for bad input."""
+    load_commands(arguments[0] if arguments else "")
     try:
         with showing_progress():
             app(list(arguments), prog_name="aisdata")
@@ -79,4 +86,8 @@ def main() -> NoReturn:
     gc.set_threshold(200_000, 50, 50)
     # One thread is enough for our small matrices, and spares starting a pool.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(run(sys.argv[1:]))
+    # Arrow's own allocator keeps a heap for each thread, and clears a huge page for each use.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    status = run(sys.argv[1:])
+    gc.freeze()  # The last collection would only free what the exit frees.
+    sys.exit(status)
