@@ -141,6 +141,7 @@ def upgrade() -> None:
         text("crc32q"),
     )
     op.create_index("versions_point", "versions", ["point_id"])
+    op.create_index("versions_latitude", "versions", ["latitude_uas"])
     create_append_only_table(
         "quarantine",
         number("batch_id"),

@@ -87,6 +87,7 @@ versions = table(
     number("shortfall"),
     text("crc32q"),
     Index("versions_point", "point_id"),
+    Index("versions_latitude", "latitude_uas"),
 )
 
 quarantine = table(
