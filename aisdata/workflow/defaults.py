@@ -1,7 +1,5 @@
 """Completing received records from the options, and giving identities one spelling."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
@@ -88,16 +86,17 @@ def with_origination(points: pd.DataFrame, catalogue: Catalogue, account: Accoun
     silent = (points["origination"] == "") & (points["kind"] != "")
     if not silent.any():
         return points
-    points = points.copy(deep=False)
-    at_aerodrome = points["aerodrome"] != ""
-    for kind in points.loc[silent, "kind"].unique():
-        of_kind = silent & (points["kind"] == kind)
-        for use, place in product(points.loc[of_kind, "use"].unique(), (False, True)):
-            if (rows := of_kind & (points["use"] == use) & (at_aerodrome == place)).any():
-                usual = catalogue.requirement(kind, use, place).originations[0]
-                _fill(points, "origination", rows, usual.value)
+    kind_codes, kinds = pd.factorize(points["kind"])
+    use_codes, uses = pd.factorize(points["use"])
+    shape = len(kinds), len(uses), 2
+    cases = np.ravel_multi_index((kind_codes, use_codes, points["aerodrome"] != ""), shape)
+    usual = np.full(shape, "", dtype=object)
+    for kind, use, place in zip(*np.unravel_index(pd.unique(cases[silent]), shape), strict=True):
+        requirement = catalogue.requirement(kinds[kind], uses[use], bool(place))
+        usual[kind, use, place] = requirement.originations[0].value
     account.assume("Where a record does not say how it was originated, its kind's usual way holds.")
-    return points
+    filled = pd.Series(pd.array(usual.ravel(), dtype="str").take(cases), points.index)
+    return points.assign(origination=filled.where(silent, points["origination"]))
 
 
 def unstorable_text(points: pd.DataFrame) -> list[Finding]:
@@ -108,11 +107,11 @@ def unstorable_text(points: pd.DataFrame) -> list[Finding]:
         if name in IDENTITY:
             pattern = rf"[\x00-\x1f\x7f]|.{{{LONGEST_IDENTITY + 1}}}"
             what = f"holds a control character or is over {LONGEST_IDENTITY} characters long"
-        octets = np.frombuffer(content(texts), np.uint8)
+        octets = np.frombuffer(data := content(texts), np.uint8)
         long = (
             name in IDENTITY and (pc.max(pc.binary_length(texts)).as_py() or 0) > LONGEST_IDENTITY
         )
-        if long or ((octets < 0x20) | (octets == 0x7F)).any():
+        if long or octets.min(initial=0x20) < 0x20 or b"\x7f" in data:
             wrong = points[points[name].str.contains(pattern)]
             message = f"The {name} {what}. Correct it in the source."
             shown = wrong[name].map(lambda text: ascii(text[:LONGEST_IDENTITY]))
