@@ -1,5 +1,6 @@
 """Writes the command reference from the program: `python -m tests.reference`."""
 
+import inspect
 from pathlib import Path
 
 import typer
@@ -19,12 +20,20 @@ def commands(group=None, words=()):
     """Every command that does something, with the words that name it, in the order of the help."""
     load_commands()
     group = group or typer.main.get_command(app)
-    for name in group.list_commands(None):
+    names = group.list_commands(None)
+    if words:  # In the order of the source, whichever module happened to be loaded first.
+        names.sort(key=lambda name: _place(inspect.unwrap(group.commands[name].callback), words))
+    for name in names:
         command = group.commands[name]
         if hasattr(command, "commands"):
             yield from commands(command, (*words, name))
         else:
             yield (*words, name), command
+
+
+def _place(function, words):
+    module = function.__module__.rpartition(".")[2]
+    return module != words[0], module, function.__code__.co_firstlineno
 
 
 def examples(command):

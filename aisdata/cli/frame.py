@@ -29,9 +29,9 @@ class _Ordered(TyperGroup):
     """Lists the commands by heading, and those of the main job in the order of the work."""
 
     def list_commands(self, ctx: Any) -> list[str]:
-        def place(name: str) -> tuple[int, int]:
+        def place(name: str) -> tuple[int, int, str]:
             panel = Panel(getattr(self.commands[name], "rich_help_panel"))  # noqa: B009
-            return list(Panel).index(panel), (*_MAIN_JOB, name).index(name)
+            return list(Panel).index(panel), (*_MAIN_JOB, name).index(name), name
 
         return sorted(self.commands, key=place)
 

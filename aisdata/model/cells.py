@@ -23,9 +23,11 @@ _TEXT = pa.large_string()
 def cells_of(column: pd.Series) -> Cells:
     """A flag becomes 0 or 1."""
     if column.dtype == "str":
-        array = text_array(column)
-    else:
-        array = pa.array(column.astype("Int64"), pa.int64())
+        return simplified(text_array(column))
+    return simplified(pa.array(column.astype("Int64"), pa.int64()))
+
+
+def simplified(array: pa.Array) -> Cells:
     if array.null_count == len(array):
         return None
     first = array[0]

@@ -3,6 +3,7 @@
 import hashlib
 import io
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -27,10 +28,12 @@ def add_columns(step: Step, table: Table, columns: Sequence[Cells], count: int) 
     ids = range(step.next_id(table), step.next_id(table) + count)
     if count:
         columns = [pa.array(np.arange(ids.start, ids.stop)), *map(_without_nul, columns)]
-        for start, sha256 in zip(ids[::SEAL_ROWS], seal_hashes(columns, count), strict=True):
-            step.seal(table, start, min(start + SEAL_ROWS, ids.stop) - 1, sha256)
         insert = _insert if step.connection.dialect.name == "sqlite" else _copy
-        insert(step.connection, table, columns, count)
+        with ThreadPoolExecutor(1) as pool:
+            hashes = pool.submit(seal_hashes, columns, count)
+            insert(step.connection, table, columns, count)
+        for start, sha256 in zip(ids[::SEAL_ROWS], hashes.result(), strict=True):
+            step.seal(table, start, min(start + SEAL_ROWS, ids.stop) - 1, sha256)
     return ids
 
 
@@ -42,15 +45,23 @@ def _without_nul(cells: Cells) -> Cells:
     return spelt(cells, "", {"\0": NUL_SIGN}) if _is_text(cells) else cells
 
 
-def seal_hashes(columns: Sequence[Cells], count: int) -> Iterator[str]:
-    """What `chain.rows_hash` gives for each run of `SEAL_ROWS` rows."""
+def seal_hashes(columns: Sequence[Cells], count: int) -> list[str]:
+    rows = json_rows(columns, count)
+    return [run_hash(rows[start : start + SEAL_ROWS]) for start in range(0, count, SEAL_ROWS)]
+
+
+def json_rows(columns: Sequence[Cells], count: int) -> pa.Array:
+    """Each row as JSON, with a comma before it. No text may be missing."""
     parts: list[Cells] = []
     for cells in columns:
         quote = '"' * _is_text(cells)
         parts += ["," if parts else ",[", quote, spelt(cells, "null", _JSON_ESCAPES), quote]
-    rows = joined([*parts, "]"], count)
-    for start in range(0, count, SEAL_ROWS):
-        yield hashlib.sha256(b"[%b]" % content(rows[start : start + SEAL_ROWS])[1:]).hexdigest()
+    return joined([*parts, "]"], count)
+
+
+def run_hash(rows: pa.Array) -> str:
+    """For some of `json_rows`, what `chain.rows_hash` gives."""
+    return hashlib.sha256(b"[%b]" % content(rows)[1:]).hexdigest()
 
 
 def _insert(connection: Connection, table: Table, columns: Sequence[Cells], count: int) -> None:

@@ -1,33 +1,79 @@
-"""Between the driver's rows and point tables."""
+"""Between the database and point tables, a whole column at a time."""
 
 from collections.abc import Sequence
 from typing import Any
 
+import orjson
 import pandas as pd
 import pyarrow as pa
-from sqlalchemy import ColumnElement, Table
+from sqlalchemy import ColumnElement, Connection, Select, Table, Text, cast, func
+from sqlalchemy.exc import OperationalError
 
 from aisdata.model.cells import cells_of
 from aisdata.model.errors import DamageError
 from aisdata.model.pointset import frame_of
 from aisdata.store.bulk import add_columns
 from aisdata.store.chain import Step
-from aisdata.store.engine import Row
+from aisdata.store.engine import fetch_rows
+
+Columns = Sequence[ColumnElement[Any]]
 
 
-def frame_from_rows(rows: Sequence[Row], columns: Sequence[ColumnElement[Any]]) -> pd.DataFrame:
-    """Rows as a typed table, indexed by the first column."""
-    fields = [
-        (column.name, pa.int64() if column.type.python_type is int else pa.large_string())
-        for column in columns
-    ]
+def fetch_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
+    """A typed table, indexed and sorted by the first column. The query has no order or limit."""
+    columns = list(query.selected_columns)
+    return indexed_frame(column_table(fetch_column_texts(connection, query), columns))
+
+
+def fetch_column_texts(connection: Connection, query: Select[Any]) -> list[str]:
+    """Each column as a JSON array: a third of the cost of a Python object for every cell."""
+    if connection.dialect.name == "sqlite":
+        arrays: Columns = [func.json_group_array(column) for column in query.selected_columns]
+    else:
+        arrays = [cast(func.to_json(func.array_agg(c)), Text) for c in query.selected_columns]
     try:
-        table = pa.Table.from_struct_array(pa.array(rows, pa.struct(fields)))
-    except (pa.ArrowException, TypeError, OverflowError) as error:
-        raise DamageError(
-            f"the store holds a value of the wrong type ({error}); run `aisdata audit verify`"
-        ) from None
-    return frame_of(table.remove_column(0)).set_axis(pd.Index(table[0].to_numpy()))
+        [texts] = fetch_rows(
+            connection, query.with_only_columns(*arrays, maintain_column_froms=True)
+        )
+    except OperationalError as error:
+        if "JSON cannot hold BLOB" not in str(error.orig):
+            raise
+        raise _mistyped() from None
+    return [text or "[]" for text in texts]
+
+
+def column_table(texts: Sequence[str], columns: Columns) -> pa.Table:
+    """What `fetch_column_texts` gave, typed."""
+    count = texts[0].count(",") + (texts[0] != "[]")
+    try:
+        arrays = [
+            _array(text, count, pa.int64() if column.type.python_type is int else pa.large_string())
+            for text, column in zip(texts, columns, strict=True)
+        ]
+        return pa.table(arrays, [str(column.name) for column in columns])
+    except (pa.ArrowException, TypeError, OverflowError, ValueError):
+        raise _mistyped() from None
+
+
+def _array(text: str, count: int, of_type: pa.DataType) -> pa.Array:
+    if count > 1 and (len(text) - 1) % count == 0:
+        first = text[1 : (len(text) - 1) // count]
+        if text.endswith(f",{first}]") and text == "[" + f"{first}," * (count - 1) + f"{first}]":
+            return pa.repeat(pa.scalar(orjson.loads(first), of_type), count)
+    return pa.array(orjson.loads(text), of_type)
+
+
+def _mistyped() -> DamageError:
+    return DamageError("the store holds a value of the wrong type; run `aisdata audit verify`")
+
+
+def indexed_frame(table: pa.Table) -> pd.DataFrame:
+    frame = frame_of(table.remove_column(0)).set_axis(pd.Index(table[0].to_numpy()))
+    return frame.sort_index()
+
+
+def empty_frame(columns: Columns) -> pd.DataFrame:
+    return indexed_frame(column_table(["[]"] * len(columns), columns))
 
 
 def add_frame(step: Step, table: Table, frame: pd.DataFrame, **constants: Any) -> range:

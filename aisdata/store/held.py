@@ -8,13 +8,13 @@ from sqlalchemy import ColumnElement, Connection, or_
 
 from aisdata.store.engine import among
 from aisdata.store.tables.points import AT_AERODROME, points, versions
-from aisdata.store.versions import latest_versions, version_links, version_table
+from aisdata.store.versions import latest_versions, no_versions, version_links
 
 
 @cache
 def _no_versions() -> pd.DataFrame:
     """The usual answer for a keyed point. An empty table takes as long to make as a small one."""
-    return version_table([])
+    return no_versions()
 
 
 class HeldPoints:

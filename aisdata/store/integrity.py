@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _PAGE_ROWS = 20_000
 _PAGE_PARTS = 16
 _OTHER_SEALS = "does not match its seals, which have been changed"
+_LARGE = (points, versions)
 
 
 class Seal(NamedTuple):
@@ -66,8 +67,8 @@ def inspect_store(
                 inspection.damage.append(Damage(table.name, f"{table.name}: the table is missing"))
         elif table in sound and table not in (audit_events, seals):
             with _readable(connection, table.name, inspection):
-                if table is versions and points in sound:
-                    _check_versions(connection, by_table[table.name], inspection, on_versions)
+                if table in _LARGE and points in sound:
+                    _check_large(connection, table, by_table[table.name], inspection, on_versions)
                 else:
                     _check_table(connection, table, by_table[table.name], inspection)
     if not skip:
@@ -141,11 +142,16 @@ def _is_sound(
         inspection.damage.append(Damage(table.name, message))
         return False
     with _readable(connection, table.name, inspection):
-        if (row_id := engine.first_mistyped_id(connection, table)) is not None:
-            message = f"{table.name}: row {row_id} holds a value of the wrong type"
-            inspection.damage.append(Damage(table.name, message, row_id, row_id))
+        if table not in _LARGE:  # Their proof reads every value by its type.
+            _check_types(connection, table, inspection)
         return True
     return False
+
+
+def _check_types(connection: Connection, table: Table, inspection: Inspection) -> None:
+    if (row_id := engine.first_mistyped_id(connection, table)) is not None:
+        message = f"{table.name}: row {row_id} holds a value of the wrong type"
+        inspection.damage.append(Damage(table.name, message, row_id, row_id))
 
 
 def _well_formed(rows: Sequence[Row]) -> list[Seal]:
@@ -211,36 +217,17 @@ def row_pages(connection: Connection, query: Select[Row], table: Table) -> Itera
 def _check_table(
     connection: Connection, table: Table, table_seals: list[Seal], inspection: Inspection
 ) -> None:
-    for _ in _checked_pages(connection, table, select(table), table_seals, inspection):
-        pass
-
-
-def _checked_pages(
-    connection: Connection,
-    table: Table,
-    query: Select[Row],
-    table_seals: list[Seal],
-    inspection: Inspection,
-) -> Iterator[list[Row]]:
-    """Sealed rows, a page at a time.
-
-    The query may add columns after the table's own.
-    """
     size = _PAGE_PARTS if table is document_parts else _PAGE_ROWS
-    width = len(table.columns)
     found = 0
     ordered = sorted(table_seals, key=lambda seal: seal.first_id)
     for _, group in groupby(ordered, key=lambda seal: (seal.first_id - 1) // size):
         page_seals = list(group)
         first_id, last_id = page_seals[0].first_id, max(seal.last_id for seal in page_seals)
-        page = fetch_rows(
-            connection, query.where(table.c.id.between(first_id, last_id)).order_by(table.c.id)
-        )
-        own = page if not page or len(page[0]) == width else [row[:width] for row in page]
-        inspection.damage += [fault for seal in page_seals if (fault := _seal_fault(seal, own))]
-        found += sum(len(range(*_bounds(seal, own))) for seal in page_seals)
+        query = select(table).where(table.c.id.between(first_id, last_id)).order_by(table.c.id)
+        page = fetch_rows(connection, query)
+        inspection.damage += [fault for seal in page_seals if (fault := _seal_fault(seal, page))]
+        found += sum(len(range(*_bounds(seal, page))) for seal in page_seals)
         report(f"Checking {table.name}", last_id, ordered[-1].last_id)
-        yield page
     inspection.rows += found
     if connection.scalar(select(func.count()).select_from(table)) != found:
         inspection.damage.append(_unsealed(connection, table, ordered))
@@ -281,31 +268,25 @@ def _unsealed(connection: Connection, table: Table, ordered: list[Seal]) -> Dama
     return Damage(table.name, f"{table.name}: its seals overlap")
 
 
-def _check_versions(
+def _check_large(
     connection: Connection,
-    version_seals: list[Seal],
+    table: Table,
+    table_seals: list[Seal],
     inspection: Inspection,
     on_versions: "Callable[[pd.DataFrame], None] | None",
 ) -> None:
-    from aisdata.model.points import point_label
-    from aisdata.model.record import record_crcs
-    from aisdata.store.versions import VERSIONS_WITH_POINTS, version_table
+    from aisdata.store.proof import proved_rows, wrong_crcs
 
-    for page in _checked_pages(
-        connection, versions, VERSIONS_WITH_POINTS, version_seals, inspection
-    ):
-        try:
-            chunk = version_table(page)
-        except DamageError:
-            continue  # A value of the wrong type, which has been reported.
-        crcs = record_crcs(chunk)
-        wrong = chunk[crcs != chunk["crc32q"]]
-        for version_id, point in wrong.iterrows():
-            message = (
-                f"version {version_id}, {point_label(point)}: its record gives CRC-32Q "
-                f"{crcs[version_id]}, and {point['crc32q']} is stored"
-            )
-            inspection.damage.append(Damage(versions.name, message, version_id, version_id))
-        inspection.records += len(chunk)
-        if on_versions and inspection.ok:
-            on_versions(chunk)
+    count = proved_rows(connection, table, table_seals, on_versions if inspection.ok else None)
+    if count is not None:
+        inspection.rows += count
+        inspection.records += count if table is versions else 0
+        return
+    _check_types(connection, table, inspection)
+    _check_table(connection, table, table_seals, inspection)
+    for page in row_pages(connection, select(table.c.id), table) if table is versions else ():
+        inspection.records += len(page)
+        for version_id, message in wrong_crcs(connection, page[0][0], page[-1][0]):
+            inspection.damage.append(Damage(table.name, message, version_id, version_id))
+    if inspection.ok:
+        inspection.damage.append(Damage(table.name, f"{table.name}: its rows cannot be proved"))

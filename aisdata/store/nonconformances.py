@@ -12,8 +12,8 @@ from aisdata.model.errors import NotFoundError
 from aisdata.model.points import CHUNK_ROWS
 from aisdata.store.batches import LARGEST_ID
 from aisdata.store.chain import Step
-from aisdata.store.engine import among, fetch_rows
-from aisdata.store.frames import frame_from_rows
+from aisdata.store.engine import among
+from aisdata.store.frames import fetch_frame
 from aisdata.store.tables.chain import audit_events
 from aisdata.store.tables.points import findings, quarantine
 from aisdata.store.tables.quality import nonconformance_entries as entries
@@ -159,6 +159,8 @@ def record_chunks(connection: Connection, number: int) -> Iterator[pd.DataFrame]
         .limit(CHUNK_ROWS)
     )
     last_id = 0
-    while rows := fetch_rows(connection, query.where(records.c.id > last_id)):
-        last_id = rows[-1][0]
-        yield frame_from_rows(rows, columns)
+    while len(
+        chunk := fetch_frame(connection, select(query.where(records.c.id > last_id).subquery()))
+    ):
+        last_id = int(chunk.index[-1])
+        yield chunk

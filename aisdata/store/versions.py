@@ -1,6 +1,6 @@
 """Reading versions as point tables, indexed by version id."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,8 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from aisdata.model.points import CHUNK_ROWS, IDENTITY
 from aisdata.store.decisions import Outcome, Standing
-from aisdata.store.engine import Row, among, fetch_rows
-from aisdata.store.frames import frame_from_rows
+from aisdata.store.engine import among
+from aisdata.store.frames import empty_frame, fetch_frame
 from aisdata.store.tables.points import points, versions
 
 _POINT_COLUMNS = [points.c[name] for name in ("uuid", *IDENTITY)]
@@ -20,18 +20,21 @@ VERSIONS_WITH_POINTS = select(*_COLUMNS).select_from(versions.outerjoin(points, 
 """Every version, even one whose point has been removed."""
 
 
-def version_table(rows: Sequence[Row]) -> pd.DataFrame:
-    """Rows of `VERSIONS_WITH_POINTS` as a point table with the store's columns too."""
-    table = frame_from_rows(rows, _COLUMNS)
+def version_table(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame of `VERSIONS_WITH_POINTS` as a point table, with the store's columns too."""
     for flag in ("withdrawn", "shortfall"):
-        table[flag] = table[flag].fillna(0).astype(bool)
-    return table
+        frame[flag] = frame[flag].to_numpy(bool, na_value=False)
+    return frame
+
+
+def no_versions() -> pd.DataFrame:
+    return version_table(empty_frame(_COLUMNS))
 
 
 def read_versions(connection: Connection, *conditions: ColumnElement[bool]) -> pd.DataFrame:
     """The versions that meet conditions on `versions` and `points`, oldest first."""
     query = select(*_COLUMNS).select_from(versions.join(points, _OF_POINT)).where(*conditions)
-    return version_table(fetch_rows(connection, query)).sort_index()
+    return version_table(fetch_frame(connection, query))
 
 
 def versions_by_id(connection: Connection, ids: Collection[int]) -> pd.DataFrame:
@@ -53,16 +56,11 @@ def version_chunks(connection: Connection, ids: range) -> Iterator[pd.DataFrame]
 
 def version_columns(connection: Connection, ids: range, *names: str) -> pd.DataFrame:
     """A few columns of a run of versions, for when the whole would be too much."""
-    columns = [versions.c.id, *(versions.c[name] for name in names)]
+    query = select(versions.c.id, *(versions.c[name] for name in names))
     parts = [
-        frame_from_rows(
-            fetch_rows(
-                connection,
-                select(*columns)
-                .where(versions.c.id.between(start, min(start + CHUNK_ROWS, ids.stop) - 1))
-                .order_by(versions.c.id),
-            ),
-            columns,
+        fetch_frame(
+            connection,
+            query.where(versions.c.id.between(start, min(start + CHUNK_ROWS, ids.stop) - 1)),
         )
         for start in range(ids.start, max(ids.stop, ids.start + 1), CHUNK_ROWS)
     ]
@@ -73,7 +71,7 @@ def version_links(connection: Connection, *conditions: ColumnElement[bool]) -> p
     """The `point_id` and `batch_id` of the versions that meet conditions, oldest first."""
     columns = [versions.c.id, versions.c.point_id, versions.c.batch_id]
     query = select(*columns).select_from(versions.join(points, _OF_POINT)).where(*conditions)
-    return frame_from_rows(fetch_rows(connection, query), columns).sort_index()
+    return fetch_frame(connection, query)
 
 
 def latest_versions(
@@ -95,7 +93,7 @@ def point_ids_of(connection: Connection, identities: pd.DataFrame) -> pd.Series:
     """The id of the point with each row's identity, missing where there is none."""
     columns = [points.c.id, *(points.c[name] for name in IDENTITY)]
     idents = among(connection, points.c.ident, identities["ident"].unique().tolist())
-    known = frame_from_rows(fetch_rows(connection, select(*columns).where(idents)), columns)
+    known = fetch_frame(connection, select(*columns).where(idents))
     known["point_id"] = pd.array(known.index, dtype="Int64")
     matched = identities[list(IDENTITY)].merge(known, how="left", on=list(IDENTITY))
     return matched["point_id"].set_axis(identities.index)

@@ -15,6 +15,7 @@ from aisdata.model.points import point_label
 from aisdata.model.vocabulary import Role
 from aisdata.store.batches import ASKED_DATE, Batch, batch_subject, read_batch
 from aisdata.store.decisions import Outcome, Standing, add_decision
+from aisdata.store.publications import read_publications
 from aisdata.store.tables.points import versions
 from aisdata.store.timeline import approved_timeline
 from aisdata.store.versions import version_columns, version_links, versions_by_id
@@ -139,13 +140,14 @@ def _date_warnings(
     connection: Connection, others: pd.DataFrame, effective_at: datetime, now: datetime
 ) -> list[str]:
     warnings = []
-    lead_days = Settings(connection).lead_days
+    running = [each for each in read_publications(connection).values() if not each.stopped]
+    lead_days = max([Settings(connection).lead_days, *(each.lead_days for each in running)])
     if effective_at.date() < now.date():
         warnings.append(f"The effective date {brief_text(effective_at)} is in the past.")
     elif effective_at < now + timedelta(lead_days):
         warnings.append(
-            f"The effective date is {(effective_at.date() - now.date()).days} days away, inside the lead time of "
-            f"{lead_days} days. A cycle that has gone out will need a correction."
+            f"The effective date is {(effective_at.date() - now.date()).days} days away, inside "
+            f"the lead time of {lead_days} days. A cycle that has gone out will need a correction."
         )
     later = others[others["effective_at"] > instant_text(effective_at)]
     if not later.empty:

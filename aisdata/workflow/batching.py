@@ -1,7 +1,8 @@
 """Storing a screened delivery as a batch: the one way in which versions are made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 
 from aisdata import __version__
+from aisdata.model.catalogue import Catalogue
 from aisdata.model.errors import RefusedError
 from aisdata.model.finding import Finding, count_by_severity, summary_for
+from aisdata.model.overlap import overlapped
 from aisdata.model.points import constant
 from aisdata.model.progress import report
 from aisdata.model.record import record_crcs, record_texts
@@ -165,6 +168,10 @@ def _other_uuids(new: pd.DataFrame, current: pd.DataFrame) -> list[Finding]:
     return summary_for(other, "uuid-differs", Severity.WARNING, message, "uuid")
 
 
+def _classed(points: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
+    return points.assign(crc32q=record_crcs(points), **classify(points, catalogue))
+
+
 class _Sorter:
     """Sends each point of a delivery to its one fate, and counts it on the receipt."""
 
@@ -183,14 +190,20 @@ class _Sorter:
     def store_all(self) -> None:
         for points in self.screened.faulty.chunks():
             self._quarantine(points)
+        catalogue = self.screened.context.catalogue
+        for points in overlapped(partial(_classed, new, catalogue) for new in self._new_records()):
+            self._add_versions(points)
+
+    def _new_records(self) -> Iterator[pd.DataFrame]:
         done = 0
         for points in self.screened.points.chunks():
+            report("Storing", done, len(self.screened.points))
             done += len(points)
             points = self._without(points, self.faulty)
             repeated = points.index.isin(self.repeated)
             self.receipt.repeated += int(repeated.sum())
-            self._add_versions(self._changed(points[~repeated] if repeated.any() else points))
-            report("Storing", done, len(self.screened.points))
+            if len(changed := self._changed(points[~repeated] if repeated.any() else points)):
+                yield changed
 
     def _quarantine(self, points: pd.DataFrame) -> None:
         ids = add_frame(self.step, tables.quarantine, points, batch_id=self.receipt.batch)
@@ -227,17 +240,13 @@ class _Sorter:
         return self._without(points, rows_of(errors_among(findings)))
 
     def _add_versions(self, points: pd.DataFrame) -> None:
-        if points.empty:
-            return
         point_ids = points["point_id"].to_numpy("int64", na_value=0, copy=True)
         if (new := point_ids == 0).any():
             ids = self._add_points(points if new.all() else points[new])
             point_ids[new] = np.arange(ids.start, ids.stop)
         versions = points.assign(
             point_id=point_ids,
-            crc32q=record_crcs(points),
             shortfall=points.index.isin(self.short) | self.all_short,
-            **classify(points, self.screened.context.catalogue),
         )
         add_frame(self.step, tables.versions, versions, batch_id=self.receipt.batch)
         self.receipt.accepted += len(points)

@@ -1,5 +1,6 @@
 """Exporting the data in force as one file, with its manifest."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -31,9 +32,14 @@ class CheckedFile:
 
     entry: dict[str, Any]
     """For a manifest."""
-    points: int
+    rows: Sequence[int]
+    """The version ids of its points."""
     findings: list[Finding]
     """What the format could not hold."""
+
+    @property
+    def points(self) -> int:
+        return len(self.rows)
 
 
 @dataclass
@@ -66,12 +72,13 @@ def write_checked(snapshot: Snapshot, format: str, path: Path, name: str = "") -
     entry = file_entry(path, name, by_line=writer.lists_records)
     entry |= {"format": format, "points": len(written.rows)}
     entry["not_carried"] = [finding.as_json() for finding in findings]
-    if writer.lists_records:
-        records = snapshot.points.take(written.rows, _LISTED)
-        numbers = {text: n for n, text in enumerate(("", *snapshot.edition.limitations))}
-        records["limitation"] = records["limitation"].map(numbers)
-        entry["records"] = records.to_dict("records")
-    return CheckedFile(entry, len(written.rows), findings)
+    return CheckedFile(entry, written.rows, findings)
+
+
+def _listed_records(snapshot: Snapshot, rows: Sequence[int]) -> list[dict[str, Any]]:
+    records = snapshot.points.take(rows, _LISTED)
+    numbers = {text: n for n, text in enumerate(("", *snapshot.edition.limitations))}
+    return list(records.assign(limitation=records["limitation"].map(numbers)).to_dict("records"))
 
 
 def manifest_facts(snapshot: Snapshot, selection: Selection) -> dict[str, Any]:
@@ -108,6 +115,8 @@ def export_file(
             until = None if recorded_at is None else last_event_by(connection, recorded_at)
             snapshot = take_snapshot(connection, effective_at, selection, until)
         checked = write_checked(snapshot, format, staged, output.name)
+        if writer_for(format).lists_records:
+            checked.entry["records"] = _listed_records(snapshot, checked.rows)
         facts = manifest_facts(snapshot, selection)
         facts["until_event_id"] = snapshot.head.event_id if until is None else until
         manifest = staged.with_name("manifest")

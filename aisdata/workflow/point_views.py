@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Select, and_, select
 from aisdata.store.batches import read_batch, read_batches, read_findings
 from aisdata.store.decisions import Outcome, Standing
 from aisdata.store.engine import Row, among, fetch_rows
-from aisdata.store.tables.points import AT_AERODROME, batches, findings, points, versions
+from aisdata.store.tables.points import AT_AERODROME, IN_REGION, batches, findings, points, versions
 from aisdata.store.timeline import approved_timeline, in_force
 from aisdata.store.versions import read_versions
 from aisdata.workflow.access import Actor
@@ -118,7 +118,7 @@ def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
     if selection.aerodromes:
         conditions += [points.c.aerodrome.in_(selection.aerodromes), AT_AERODROME]
     if selection.regions:
-        conditions.append(points.c.region.in_(selection.regions))
+        conditions += [points.c.region.in_(selection.regions), IN_REGION]
     if selection.kinds:
         conditions.append(points.c.kind.in_(selection.kinds))
     return conditions

@@ -12,8 +12,7 @@ from aisdata.geodesy.geodesic import inverse
 from aisdata.model.points import IDENTITY, degrees
 from aisdata.store.batches import read_batch
 from aisdata.store.database import Store
-from aisdata.store.engine import fetch_rows
-from aisdata.store.frames import frame_from_rows
+from aisdata.store.frames import fetch_frame
 from aisdata.store.tables.points import versions
 from aisdata.store.versions import version_columns, versions_by_id
 from aisdata.workflow.access import Actor
@@ -54,7 +53,7 @@ def _changed(store: Store, ids: range) -> pd.DataFrame:
         query = select(*columns, *before).where(
             versions.c.id.between(ids.start, ids.stop - 1), previous.c.id == versions.c.previous_id
         )
-        table = frame_from_rows(fetch_rows(connection, query), [*columns, *before]).sort_index()
+        table = fetch_frame(connection, query)
     ends = [degrees(table[prefix + name]) for prefix in ("previous_", "") for name in _POSITION]
     changed = table[["previous_id"]].assign(
         previous_latitude=ends[0], previous_longitude=ends[1], distance_m=inverse(*ends)[2]

@@ -109,6 +109,13 @@ def upgrade() -> None:
         "points_identity", "points", ["ident", "kind", "aerodrome", "region"], unique=True
     )
     op.create_index("points_kind", "points", ["kind"])
+    op.create_index(
+        "points_region",
+        "points",
+        ["region"],
+        sqlite_where=sa.text("region > ''"),
+        postgresql_where=sa.text("region > ''"),
+    )
     op.create_index("points_uuid", "points", ["uuid"], unique=True)
     create_append_only_table(
         "versions",

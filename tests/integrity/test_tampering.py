@@ -64,7 +64,7 @@ def test_every_column_of_every_table_is_protected(full):
         ("DELETE FROM users", "users: row 1 is missing"),
         ("DROP TABLE users", "users: the table is missing"),
         ("DROP TABLE seals", "seals: the table is missing"),
-        ("ALTER TABLE points DROP COLUMN region", "points: its columns have been changed (region)"),
+        ("ALTER TABLE versions DROP COLUMN name", "versions: its columns have been changed (name)"),
     ],
 )
 def test_verify_names_what_would_break_it(sqlite_full, edit, named):

@@ -11,11 +11,12 @@ from aisdata.model.points import RECORD, point_table
 from aisdata.model.record import record_texts
 from aisdata.store.bulk import seal_hashes
 from aisdata.store.chain import rows_hash
-from aisdata.store.frames import add_frame
+from aisdata.store.frames import add_frame, fetch_frame
 from aisdata.store.tables.points import quarantine
 
 TEXTS = st.sampled_from(["", "a", "null"]) | st.text('a"\\|,\n\t\x1f\x7fä′\u2028', max_size=4)
 NUMBERS = st.none() | st.sampled_from([0, 1]) | st.integers(-(2**62), 2**62)
+COLUMN_TYPES = {"id": sa.Integer, "number": sa.BigInteger, "text": sa.Text}
 
 
 @given(st.lists(st.tuples(NUMBERS, TEXTS, NUMBERS, TEXTS), min_size=1, max_size=4))
@@ -47,7 +48,22 @@ def test_many_awkward_rows_are_stored_as_given_and_stay_guarded(office):
         add_frame(step, quarantine, points, batch_id=1)
     stored = office.sql("SELECT source_text, line, kind FROM quarantine ORDER BY id")
     assert stored == [(t.replace("\0", "␀"), n, "007") for t, n in zip(awkward, lines, strict=True)]
+    with office.store.reading() as connection:
+        frame = fetch_frame(connection, sa.select(quarantine))
+    assert [(r["source_text"], r["line"], r["kind"]) for r in frame.to_dict("records")] == stored
     if office.store.path:
         tool = sa.create_engine(office.store.url, poolclass=sa.NullPool)
         with pytest.raises(sa.exc.DBAPIError, match="append-only"), tool.begin() as connection:
             connection.exec_driver_sql("REPLACE INTO quarantine SELECT * FROM quarantine")
+
+
+@given(st.lists(st.tuples(NUMBERS, TEXTS), max_size=4))
+def test_columns_are_read_as_rows_are(rows):
+    small = sa.Table("t", sa.MetaData(), *(sa.Column(n, t) for n, t in COLUMN_TYPES.items()))
+    numbered = [(n, *row) for n, row in enumerate(rows)]
+    with sa.create_engine("sqlite://", poolclass=sa.NullPool).connect() as connection:
+        small.create(connection)
+        for row in numbered:
+            connection.execute(small.insert().values(row))
+        frame = fetch_frame(connection, sa.select(small))
+    assert [(n, *row.values()) for n, row in frame.to_dict("index").items()] == numbered

@@ -40,7 +40,8 @@ batches = table(
 )
 
 AT_AERODROME = column("aerodrome") > literal_column("''")
-"""A query must repeat this condition to use the index of aerodromes."""
+IN_REGION = column("region") > literal_column("''")
+"""A query must repeat these conditions to use the indexes that leave out empty values."""
 
 points = table(
     "points",
@@ -52,6 +53,7 @@ points = table(
     Index("points_identity", "ident", "kind", "aerodrome", "region", unique=True),
     Index("points_uuid", "uuid", unique=True),
     Index("points_kind", "kind"),
+    Index("points_region", "region", sqlite_where=IN_REGION, postgresql_where=IN_REGION),
     Index(
         "points_aerodrome", "aerodrome", sqlite_where=AT_AERODROME, postgresql_where=AT_AERODROME
     ),

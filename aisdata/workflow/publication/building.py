@@ -130,7 +130,7 @@ def _write_format(snapshot: Snapshot, format: str, path: Path) -> tuple[list[Ent
         entries = [file_entry(part, by_line=True) for part in layout.split_uddf(path)]
         path.unlink()
     else:
-        told_once = ("records", "not_carried", "points")
+        told_once = ("not_carried", "points")
         entries = [{key: value for key, value in checked.entry.items() if key not in told_once}]
     carried = {"points": checked.points, "not_carried": findings}
     return [entry | {"format": format} for entry in entries], carried

@@ -18,8 +18,7 @@ from aisdata.quality.classes import (
 )
 from aisdata.quality.validation import Context
 from aisdata.store.decisions import Outcome, Standing
-from aisdata.store.engine import fetch_rows
-from aisdata.store.frames import frame_from_rows
+from aisdata.store.frames import fetch_frame
 from aisdata.store.held import HeldPoints
 from aisdata.store.surveys import read_surveys
 from aisdata.store.tables.points import points, versions
@@ -67,7 +66,7 @@ def holdings(
         bounds = [
             c.between(first, first + CHUNK_ROWS - 1) for c in (points.c.id, versions.c.point_id)
         ]
-        table = frame_from_rows(fetch_rows(connection, query.where(*bounds)), _COLUMNS).sort_index()
+        table = fetch_frame(connection, query.where(*bounds))
         if effective_at:
             table = table.loc[in_force(approved_timeline(table, standing), effective_at).index]
         else:
