@@ -9,7 +9,7 @@ import pandas as pd
 
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
-from aisdata.model.finding import Finding
+from aisdata.model.finding import Finding, limitation_finding
 
 CrcOutcome = Literal["match", "mismatch", "absent"]
 
@@ -58,6 +58,8 @@ class Account:
     columns: dict[str, str] = field(default_factory=dict)
     """For a table: each heading, and the field that it was read as."""
     points: int = 0
+    limitations: list[str] = field(default_factory=list)
+    """The sender's limits on the use of the whole file."""
 
     def labels(self, count: int) -> pd.RangeIndex:
         """Index labels for the next `count` points, distinct across the file."""
@@ -67,6 +69,11 @@ class Account:
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
+
+    def limit(self, limitation: str) -> None:
+        if limitation not in self.limitations:
+            self.limitations.append(limitation)
+            self.findings.append(limitation_finding(limitation))
 
 
 Reader = Callable[[Source, ReadOptions, Account], Iterator[Chunk]]

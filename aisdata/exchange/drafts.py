@@ -19,7 +19,7 @@ from aisdata.model.angle import Axis
 from aisdata.model.attributes import attributes_text
 from aisdata.model.columns import parse_angles
 from aisdata.model.errors import DamageError, InputError
-from aisdata.model.finding import Finding, summary_for
+from aisdata.model.finding import Finding, limitation_finding, summary_for
 from aisdata.model.length import DecimalMark, parse_length, plain_number
 from aisdata.model.points import CHUNK_ROWS, RECEIPT, RECORD, UNCONVERTED, point_table
 from aisdata.model.record import record_crcs
@@ -63,9 +63,8 @@ class Draft:
         self.remarks.append(Remark(rule, Severity.WARNING, message, field, value))
 
     def limit(self, limitation: str) -> None:
-        """A limitation that our own export states must be stated again by whoever passes it on."""
-        message = f"The sender limits its use: {limitation}"
-        self.remarks.append(Remark("limitation", Severity.SHORTFALL, message))
+        found = limitation_finding(limitation)
+        self.remarks.append(Remark(found.rule, found.severity, found.message))
 
     def set_position(self, numbers: dict[str, str]) -> None:
         """Decimal numbers, by `latitude` and `longitude` or by `easting` and `northing`."""

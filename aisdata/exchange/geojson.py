@@ -62,7 +62,7 @@ def _drafts(
         )
 
 
-def _crs(member: Any, file_name: str) -> tuple[str, bool]:
+def _crs(member: Any, place: str) -> tuple[str, bool]:
     """The `crs` member of the older GeoJSON, and whether it is a grid. X always stands first."""
     stated = member.get("properties") if isinstance(member, dict) else None
     name = str(stated.get("name")) if isinstance(stated, dict) else str(member)
@@ -76,7 +76,7 @@ def _crs(member: Any, file_name: str) -> tuple[str, bool]:
         system = None
     if system and (system.is_projected or system.axis_info[0].unit_name == "degree"):
         return system.to_string(), system.is_projected
-    raise InputError(f"{file_name} has the crs {name[:80]!r}, which is not known; ask for WGS 84")
+    raise InputError(f"{place} has the crs {name[:80]!r}, which is not known; ask for WGS 84")
 
 
 def _feature(
@@ -96,6 +96,8 @@ def _feature(
         account.passed_over[f"{shape} is no single point"] += 1
         return
     account.point_records += 1
+    if (own_crs := geometry.get("crs") or feature.get("crs")) is not None:
+        crs, is_grid = _crs(own_crs, f"the feature on line {line}")
     draft = Draft({"line": line, "crs": crs})
     properties.read(draft, feature.get("properties"), feature.get("id"))
     is_position = isinstance(numbers, list) and all(isinstance(n, str) for n in numbers)

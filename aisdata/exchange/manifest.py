@@ -111,10 +111,8 @@ def check_manifest(path: Path, account: "Account") -> None:
         errors = [Finding("manifest", Severity.ERROR, str(error))]
     else:
         errors = entry_findings(path, manifest["files"][0])
-        account.findings += [
-            Finding("limitation", Severity.SHORTFALL, f"The sender limits its use: {limitation}")
-            for limitation in manifest.get("limitations", [])
-        ]
+        for limitation in manifest.get("limitations", []):
+            account.limit(limitation)
     account.findings += errors
     if errors:
         account.file_crc = "mismatch"

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import chain, count
 from typing import Any
 
 import orjson
@@ -22,9 +23,11 @@ from aisdata.exchange.table.headings import (
     is_length,
     kind_named,
     meaning_of,
+    names_other_unit,
+    unit_field,
 )
 from aisdata.model.errors import InputError
-from aisdata.model.length import DecimalMark, split_length
+from aisdata.model.length import UNIT_NAMES, DecimalMark, split_length
 from aisdata.model.points import RUNWAY_KINDS, runway_ident
 from aisdata.model.vocabulary import Origination, Use
 
@@ -92,12 +95,13 @@ class Properties:
     ) -> None:
         field = meaning.field
         if is_length(meaning):
-            is_horizontal = field in ("accuracy", "length", "width", "displacement", "stopway")
-            stated = units.get("horizontal_unit" if is_horizontal else "vertical_unit")
-            unit = meaning.unit or stated or units.get("unit") or self._unit
-            _set_length(draft, name, meaning, text, unit)
+            stated = units.get(unit_field(field)) or units.get("unit", "")
+            if field == "elevation" and meaning.unit and names_other_unit(stated, meaning.unit):
+                message = f"{name} is in {meaning.unit}, but the feature says {stated}"
+                draft.error("unit", f"{message}; ask the sender which is right", name, text[:80])
+            _set_length(draft, name, meaning, text, meaning.unit or stated or self._unit)
         elif meaning.group != "fields":
-            draft.attributes[field] = text
+            _keep(draft, field, text)
         elif field in _TEXTS:
             draft.values[field] = text
         elif field in _WORDS:
@@ -114,6 +118,8 @@ class Properties:
             draft.record_crc = text
         elif field == "uuid" and _UUID.fullmatch(text):
             draft.values[field] = text.lower()
+        elif field == "uuid" or text.lower() not in UNIT_NAMES:
+            _keep(draft, field, text)
 
     def _identify(self, draft: Draft, feature_id: str) -> None:
         values = draft.values
@@ -127,6 +133,14 @@ class Properties:
             )
         if values.get("kind") in RUNWAY_KINDS and not draft.record_crc:
             values["ident"] = runway_ident(values.get("ident", ""))
+
+
+def _keep(draft: Draft, name: str, text: str) -> None:
+    """A second value under one name goes under the next free one, as in a table."""
+    for free in chain([name], (f"{name}_{number}" for number in count(2))):
+        if draft.attributes.get(free, "") in ("", text):
+            draft.attributes[free] = text
+            return
 
 
 def _is_read(meaning: Meaning) -> bool:
@@ -157,4 +171,7 @@ def _set_length(draft: Draft, name: str, meaning: Meaning, text: str, unit: str)
     elif meaning.field in HEIGHTS:
         draft.set_length(f"{meaning.field}_um", name, text, unit)
     else:
+        earlier, draft.attributes = draft.attributes, {}
         draft.set_attribute(f"{meaning.field}_{{unit}}", text, unit)
+        for other_name, other_text in earlier.items():
+            _keep(draft, other_name, other_text)

@@ -84,3 +84,8 @@ def count_by_severity(findings: Iterable[Finding]) -> dict[Severity, int]:
     for finding in findings:
         counts[finding.severity] += finding.count
     return counts
+
+
+def limitation_finding(limitation: str) -> Finding:
+    """A limitation that a sender states must be stated again by whoever passes the data on."""
+    return Finding("limitation", Severity.SHORTFALL, f"The sender limits its use: {limitation}")

@@ -102,3 +102,10 @@ def parse_length(
     if abs(length_um) > LONGEST_UM:
         raise InputError(f"{text.strip()!r} is too long for any length on earth; correct it")
     return length_um
+
+
+def number_cell(number: str, mark: DecimalMark) -> str:
+    """A plain decimal that never was text, as a cell that keeps its value under this mark."""
+    if mark is DecimalMark.COMMA and _EITHER.fullmatch(number.removeprefix("-")):
+        return number.replace(".", ",")
+    return number

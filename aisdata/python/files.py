@@ -1,6 +1,7 @@
 """What needs no database. Keyword options are the command's flags, with `_` for `-`."""
 
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,12 @@ import pandas as pd
 
 from aisdata.exchange.delivery import Account
 from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.table.conventions import stated_mark
 from aisdata.exchange.table.reader import read_cells
 from aisdata.geodesy.fitting.options import FitOptions
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.model.crc import crc_algorithm
+from aisdata.model.length import DecimalMark, number_cell
 from aisdata.python.values import Json, only, plain, take
 from aisdata.workflow import checking
 from aisdata.workflow.screening import Intake
@@ -31,17 +34,19 @@ def convert(source: str | Path | Iterable[Mapping[str, Any]], **options: Any) ->
     if isinstance(source, str | Path):
         points, report = checking.convert_file(Path(source), chosen)
     else:
-        cells = pd.DataFrame([{name: _cell(row[name]) for name in row} for row in source])
-        count = len(cells)
-        account = Account("rows", records=count, point_records=count, points=count)
-        points, report = checking.convert(Intake(account, [read_cells(cells, chosen)], chosen), "")
+        mark, account = stated_mark(chosen), Account("rows")
+        cells = pd.DataFrame([{name: _cell(row[name], mark) for name in row} for row in source])
+        chunk = read_cells(cells, chosen, account)
+        points, report = checking.convert(Intake(account, [chunk], chosen), "")
     return plain(checking.converted_json(points, report))
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, mark: DecimalMark) -> str:
     if pd.isna(value):
         return ""
-    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
+    if isinstance(value, float | np.floating):
+        return number_cell(np.format_float_positional(value, trim="-"), mark)
+    return number_cell(f"{value:f}", mark) if isinstance(value, Decimal) else str(value)
 
 
 def seal(path: str | Path, *, output: str | Path | None = None, **options: Any) -> Json:

@@ -15,13 +15,13 @@ from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.geodesy.conversion import Converter, NoCrsError
 from aisdata.geodesy.coordinates import Coordinates
 from aisdata.model.catalogue import Catalogue, Requirement
-from aisdata.model.errors import InputError
+from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.points import metres
 from aisdata.model.units import UM_PER_METRE
 from aisdata.quality.catalogues import DEFAULT_CATALOGUE, catalogue_text
 from aisdata.quality.classes import requirements
 from aisdata.workflow.defaults import completed, default_values
-from aisdata.workflow.screening import without_errors
+from aisdata.workflow.screening import errors_among, without_errors
 from aisdata.workflow.source_options import SourceOptions
 
 DECISIONS = ("keep", "transform", "fit", "resurvey")
@@ -108,6 +108,8 @@ def advise_file(
     values = default_values(options)
     for chunk in chunks:
         adviser.judge(without_errors(completed(chunk.points, values), chunk.findings))
+    if damage := errors_among(account.findings):
+        raise RefusedError(f"{path.name} cannot be judged: {damage[0].message}")
     if not (groups := adviser.groups()):
         raise InputError(
             f"{path.name} has no readable point of a known kind, so no requirement applies; "

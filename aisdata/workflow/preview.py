@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.readers import TABLE_FORMATS
 from aisdata.exchange.recognition import recognise
 from aisdata.exchange.source import Source
-from aisdata.exchange.table.delimited import delimited_table
 from aisdata.exchange.table.headings import meaning_of
 from aisdata.exchange.table.layout import Layout, Planner
+from aisdata.exchange.table.reader import open_table
 from aisdata.model.errors import InputError
 from aisdata.store.held import HeldPoints
 from aisdata.workflow.access import Actor
@@ -75,12 +76,8 @@ def table_columns(path: Path, options: ReadOptions) -> dict[str, list[str]]:
     with suppress(InputError):
         source = Source(path, options.member)
         found = recognise(source.head())
-        if found == "csv":
-            delimited_table(source.blocks(options.encoding), watcher)
-        elif found in ("xlsx", "xls", "ods"):
-            from aisdata.exchange.table.workbook import workbook_table
-
-            workbook_table(source, watcher, options.sheet)
+        if found in TABLE_FORMATS:
+            open_table(source, options, watcher, found)
     columns: dict[str, list[str]] = {}
     for place, heading in enumerate(watcher.headings):
         values = [row[place] for row in watcher.sample if place < len(row) and row[place].strip()]

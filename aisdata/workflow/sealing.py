@@ -64,7 +64,7 @@ def seal_file(path: Path, options: SealOptions, output: Path | None = None) -> S
     extra = [name for name in UNCONVERTED if name in columns]
     if (points.select(["uuid"])["uuid"] != "").any():
         extra.append("uuid")
-    return Sealed(report, output, _write(points, extra, path, output))
+    return Sealed(report, output, _write(points, extra, account.limitations, path, output))
 
 
 def _checked_crs(text: str | None) -> str:
@@ -110,7 +110,9 @@ def _in_degrees(angle_uas: int, axis: Axis, decimals: int) -> str:
     return decimal_text(angle_uas, UAS_PER_DEGREE, decimals)
 
 
-def _write(points: PointSet, extra: list[str], path: Path, output: Path) -> str:
+def _write(
+    points: PointSet, extra: list[str], limitations: list[str], path: Path, output: Path
+) -> str:
     """The table appears only once it has been read back with every CRC matching."""
     with whole_file(manifest_path(output)) as manifest, whole_file(output) as staged:
         with staged.open("wb") as out:
@@ -122,5 +124,7 @@ def _write(points: PointSet, extra: list[str], path: Path, output: Path) -> str:
             )
         entry = file_entry(staged, output.name)
         facts = {"format": "csv", "points": len(points), "sealed_from": file_entry(path)}
+        if limitations:
+            facts["limitations"] = limitations
         manifest.write_bytes(manifest_bytes([entry], facts))
     return str(entry["sha256"])

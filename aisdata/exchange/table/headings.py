@@ -89,6 +89,16 @@ def is_length(meaning: Meaning) -> bool:
     )
 
 
+def unit_field(field: str) -> str:
+    """The field that gives this length's unit before `unit` does."""
+    horizontal = ("accuracy", "length", "width", "displacement", "stopway")
+    return "horizontal_unit" if field in horizontal else "vertical_unit"
+
+
+def names_other_unit(text: str, unit: str) -> bool:
+    return UNIT_NAMES.get(text.lower(), unit) != unit
+
+
 def kind_named(text: str) -> Kind:
     """A kind by its own name or a usual other one."""
     return _kinds().get(heading_key(text)) or Kind.parse(text)

@@ -5,7 +5,13 @@ from fractions import Fraction
 import pandas as pd
 
 from aisdata.exchange.table.escape import is_escaped, restored
-from aisdata.exchange.table.headings import ACCURACIES, CONFIDENCES, HEIGHTS
+from aisdata.exchange.table.headings import (
+    ACCURACIES,
+    CONFIDENCES,
+    HEIGHTS,
+    names_other_unit,
+    unit_field,
+)
 from aisdata.exchange.table.layout import Column
 from aisdata.exchange.table.sheet import Sheet
 from aisdata.model.columns import parse_lengths
@@ -17,8 +23,6 @@ from aisdata.model.texts import (
     text_array,
 )
 from aisdata.model.units import metres_text
-
-_HORIZONTAL = ("accuracy", "length", "width", "displacement", "stopway")
 
 
 def read_measures(sheet: Sheet) -> dict[str, pd.Series]:
@@ -82,7 +86,7 @@ def _with_units(
 
 
 def _row_units(sheet: Sheet, column: Column) -> pd.Series | None:
-    own = "horizontal_unit" if column.meaning.field in _HORIZONTAL else "vertical_unit"
+    own = unit_field(column.meaning.field)
     given = sheet.point.fields.get(own) or sheet.point.fields.get("unit")
     return sheet.stated(given[0]) if given else None
 
@@ -120,9 +124,7 @@ def _height(sheet: Sheet, columns: list[Column]) -> pd.Series:
 def _check_unit_column(sheet: Sheet, column: Column, cells: pd.Series) -> None:
     by_row = _row_units(sheet, column)
     if column.unit and by_row is not None and column.meaning.field == "elevation":
-        other = per_value(
-            by_row, lambda unit: UNIT_NAMES.get(unit.lower(), column.unit) != column.unit, "bool"
-        )
+        other = per_value(by_row, lambda unit: names_other_unit(unit, column.unit), "bool")
         message = (
             f"{column.heading} is headed {column.unit}, but the row names another unit; "
             "ask the sender which is right"

@@ -9,18 +9,16 @@ import pandas as pd
 from aisdata.exchange.delivery import Account, Chunk
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
+from aisdata.exchange.table.conventions import ConventionFinder, Conventions
 from aisdata.exchange.table.delimited import delimited_table
 from aisdata.exchange.table.escape import restored
-from aisdata.exchange.table.headings import ANGLES, GEOCENTRIC, GRID, is_length
 from aisdata.exchange.table.layout import Layout, Planner
 from aisdata.exchange.table.positions import gives_position
 from aisdata.exchange.table.row_crcs import check_our_crcs, check_senders_crcs
-from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, row_texts, rows_frame
-from aisdata.exchange.table.sheet import Conventions, Sheet, trimmed
+from aisdata.exchange.table.rows import Table, row_texts, rows_frame
+from aisdata.exchange.table.sheet import Sheet, trimmed
 from aisdata.exchange.table.values import read_points
 from aisdata.model.errors import InputError
-from aisdata.model.finding import Finding
-from aisdata.model.length import DecimalMark, length_unit
 from aisdata.model.texts import (
     BLANK_EDGES,
     Mask,
@@ -31,19 +29,13 @@ from aisdata.model.texts import (
 from aisdata.model.vocabulary import Severity
 
 _TOTAL = r"(?:(?:[Gg]rand |[Ss]ub-?)?[Tt]otals?|[Ss]um|Summe|Gesamt):?"
-_MARKS = {
-    "point": DecimalMark.POINT,
-    ".": DecimalMark.POINT,
-    "comma": DecimalMark.COMMA,
-    ",": DecimalMark.COMMA,
-}
 
 
 def read(source: Source, options: ReadOptions, account: Account) -> Iterator[Chunk]:
     """The `Reader` of CSV, TSV and workbooks."""
     planner = Planner(options)
     try:
-        yield from _read(_open(source, options, planner, account.format), options, account)
+        yield from _read(open_table(source, options, planner, account.format), options, account)
     except InputError as error:
         if str(error).startswith(source.name):
             raise
@@ -51,28 +43,33 @@ def read(source: Source, options: ReadOptions, account: Account) -> Iterator[Chu
 
 
 def _read(table: Table, options: ReadOptions, account: Account) -> Iterator[Chunk]:
-    account.columns = table.layout.readings()
-    for assumption in table.layout.assumptions:
-        account.assume(assumption)
+    _describe(table.layout, account)
     if table.titles:
         account.assume(f"Passed over the title {' / '.join(table.titles)[:300]!r}.")
-    conventions = None
+    conventions = ConventionFinder(table.layout, options)
     for frame in table.rows:
         rows = _records(frame, table.layout, account)
         if len(rows):
-            conventions = conventions or _conventions(rows, table.layout, options)
-            chunk = _chunk(rows, table.layout, conventions, account)
+            chunk = _chunk(rows, table.layout, conventions.of(rows), account)
             if len(chunk.points):
                 yield chunk
 
 
-def read_cells(cells: pd.DataFrame, options: ReadOptions | None = None) -> Chunk:
+def _describe(layout: Layout, account: Account) -> None:
+    account.columns = layout.readings()
+    for assumption in layout.assumptions:
+        account.assume(assumption)
+
+
+def read_cells(
+    cells: pd.DataFrame, options: ReadOptions | None = None, account: Account | None = None
+) -> Chunk:
     """Points from texts under native headings, such as a typed form as a table of one row.
 
     Each row gives one point, labelled from 0, with no line. A finding's `field` is the heading.
     Raises `InputError` if the headings give no identifier or no position.
     """
-    options = options or ReadOptions()
+    options, account = options or ReadOptions(), account or Account("rows")
     texts = cells.astype("str").fillna("").to_numpy().tolist()
     try:
         layout = Planner(options).layout([str(name) for name in cells.columns], texts)
@@ -80,41 +77,17 @@ def read_cells(cells: pd.DataFrame, options: ReadOptions | None = None) -> Chunk
         raise InputError(f"The entry cannot be read: {error}") from None
     blank = [""] * len(texts)
     rows = rows_frame(texts, len(layout.headings), [None] * len(texts), row_texts(texts), blank)
-    return _chunk(rows, layout, _conventions(rows, layout, options), Account("csv"))
+    account.records += len(rows)
+    _describe(layout, account)
+    return _chunk(rows, layout, ConventionFinder(layout, options).of(rows), account)
 
 
-def _open(source: Source, options: ReadOptions, planner: Planner, format: str) -> Table:
+def open_table(source: Source, options: ReadOptions, planner: Planner, format: str) -> Table:
     if format == "csv":
         return delimited_table(source.blocks(options.encoding), planner)
     from aisdata.exchange.table.workbook import workbook_table
 
-    return workbook_table(source, planner, options.sheet)
-
-
-def _conventions(rows: pd.DataFrame, layout: Layout, options: ReadOptions) -> Conventions:
-    if options.decimal_mark is None:
-        mark = _likely_mark(rows.iloc[: 5 * SAMPLE_ROWS], layout)
-    elif options.decimal_mark.lower() in _MARKS:
-        mark = _MARKS[options.decimal_mark.lower()]
-    else:
-        raise InputError(f"--decimal-mark {options.decimal_mark!r} must be point or comma")
-    unit = length_unit(options.height_unit) if options.height_unit else ""
-    return Conventions(options.packed or layout.profile.packed, mark, unit)
-
-
-def _likely_mark(rows: pd.DataFrame, layout: Layout) -> DecimalMark:
-    """A comma, if the numbers that leave no doubt have decimal commas and no decimal points."""
-    marks = set()
-    for column in layout.points[0].columns:
-        field = column.meaning.field if column.meaning.group == "fields" else ""
-        if column.place is not None and (
-            is_length(column.meaning) or field in ANGLES + GRID + GEOCENTRIC
-        ):
-            texts = rows[column.place]
-            if field not in ANGLES:
-                texts = texts[~texts.str.fullmatch(r"\D*[1-9]\d{0,2}([.,]\d{3})+\D*")]
-            marks |= {mark for mark in ".," if texts.str.contains(rf"\d[{mark}]\d+\D*$").any()}
-    return DecimalMark.LIKELY_COMMA if marks == {","} else DecimalMark.UNSTATED
+    return workbook_table(source, planner, options)
 
 
 def _records(rows: pd.DataFrame, layout: Layout, account: Account) -> pd.DataFrame:
@@ -209,7 +182,9 @@ def _points(sheet: Sheet, layout: Layout, account: Account, first: pd.Series) ->
         matches = check_our_crcs(sheet, points, account)
         points["origin_crc"] = points["origin_crc"].mask(matches, "*")
     if "limitation" in layout.notes:
-        _carry_limitations(sheet.rows[layout.notes["limitation"]], account)
+        stated = restored(trimmed(sheet.rows[layout.notes["limitation"]])).unique()
+        for limitation in filter(None, stated):
+            account.limit(limitation)
     return points
 
 
@@ -229,10 +204,3 @@ def _check_shape(sheet: Sheet, layout: Layout) -> None:
     named = max(place for place, heading in enumerate(layout.headings) if heading)
     short = f"The row has fewer cells than the {width} headings; see that none is lost"
     sheet.report_all("row-shape", ~broken & (rows["cells"] <= named), short, "", Severity.WARNING)
-
-
-def _carry_limitations(cells: pd.Series, account: Account) -> None:
-    for limitation in filter(None, restored(trimmed(cells)).unique()):
-        if not any(limitation in finding.message for finding in account.findings):
-            message = f"The sender limits its use: {limitation}"
-            account.findings.append(Finding("limitation", Severity.SHORTFALL, message))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import pyarrow.compute as pc
 
+from aisdata.exchange.table.conventions import Conventions
 from aisdata.exchange.table.layout import Column, PointLayout
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, findings_for, summary_for
@@ -28,15 +29,6 @@ from aisdata.model.vocabulary import Severity
 ABSENT = r"(?i:nil|n/a|null|none|unknown|unk|-+|–|—)"
 """Words for no value. `NA` and `NAN` are not among them: one is a region, the other a navaid."""
 PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?"
-
-
-@dataclass(frozen=True)
-class Conventions:
-    """What holds for every cell of a table."""
-
-    packed: bool = False
-    mark: DecimalMark = DecimalMark.UNSTATED
-    unit: str = ""
 
 
 @dataclass

@@ -13,7 +13,9 @@ import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from aisdata.exchange import limits
+from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
+from aisdata.exchange.table.conventions import stated_mark
 from aisdata.exchange.table.layout import Planner, listed
 from aisdata.exchange.table.rows import (
     SAMPLE_ROWS,
@@ -23,15 +25,17 @@ from aisdata.exchange.table.rows import (
     rows_frame,
     titles_of,
 )
-from aisdata.exchange.table.xlsx_parts import check_sheet_sizes, failed_cells
+from aisdata.exchange.table.workbook_parts import Failed, check_sheet_sizes, failed_cells
 from aisdata.model.errors import InputError
+from aisdata.model.length import DecimalMark, number_cell
 from aisdata.model.points import CHUNK_ROWS
 
 Rows = Iterator[tuple[int, list[str]]]
 
 
-def workbook_table(source: Source, planner: Planner, sheet: str | None) -> Table:
+def workbook_table(source: Source, planner: Planner, options: ReadOptions) -> Table:
     """The one sheet that holds points, or the one named."""
+    sheet, mark = options.sheet, stated_mark(options)
     with source.open() as stream:
         data = stream.read(limits.WORKBOOK_BYTES + 1)
     with _damage():
@@ -45,9 +49,9 @@ def workbook_table(source: Source, planner: Planner, sheet: str | None) -> Table
     for name in wanted:
         with _damage():
             cells = book.get_sheet_by_name(name)
-            failed = failed_cells(archive, name) if archive else {}
+            failed = failed_cells(archive or data, name)
         try:
-            tables[name] = _table(_rows(cells, failed), planner)
+            tables[name] = _table(_rows(cells, failed, mark), planner)
         except InputError as error:
             failures.append((cells.height, error))
     if not tables:
@@ -64,14 +68,14 @@ def workbook_table(source: Source, planner: Planner, sheet: str | None) -> Table
     return table
 
 
-def cell_text(value: Any) -> str:
+def _cell_text(value: Any, mark: DecimalMark) -> str:
     """A cell as a spreadsheet shows it in full."""
     if isinstance(value, str):
         return value.replace("\r\n", "\n")
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float):  # digits beyond 15 are noise of the binary form
-        return f"{Decimal(f'{value:.15g}'):f}"
+        return number_cell(f"{Decimal(f'{value:.15g}'):f}", mark)
     if isinstance(value, timedelta):  # what a spreadsheet makes of a typed 47:30:15
         minutes, seconds = divmod(Decimal(f"{abs(value).total_seconds():.3f}"), 60)
         sign = "-" if value < timedelta() else ""
@@ -90,17 +94,17 @@ def _table(rows: Rows, planner: Planner) -> Table:
     return Table(layout, titles_of(cells[:titles]), frames)
 
 
-def _rows(sheet: CalamineSheet, failed: dict[int, dict[int, str]]) -> Rows:
+def _rows(sheet: CalamineSheet, failed: Failed, mark: DecimalMark) -> Rows:
     """The rows that are not empty, with their numbers."""
     if sheet.start is None:
         return
-    rows = sheet.iter_rows()
+    rows, last_failed = sheet.iter_rows(), max(failed, default=0)
     for number in count(1):
         with _damage():
             values = next(rows, None)
-        if values is None:
+        if values is None and number > last_failed:
             return
-        cells = [cell_text(value) for value in values]
+        cells = [_cell_text(value, mark) for value in values or [""] * sheet.width]
         for column, text in failed.get(number, {}).items():
             if 0 <= (place := column - 1 - sheet.start[1]) < len(cells):
                 cells[place] = text

@@ -13,9 +13,10 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection
 
+from aisdata.exchange.readers import TABLE_FORMATS
 from aisdata.exchange.source import Source
-from aisdata.exchange.table.delimited import delimited_table
 from aisdata.exchange.table.layout import Planner
+from aisdata.exchange.table.reader import open_table
 from aisdata.exchange.table.rows import Table
 from aisdata.model.errors import InputError
 from aisdata.model.points import IDENTITY
@@ -29,7 +30,6 @@ from aisdata.workflow.access import Actor
 from aisdata.workflow.source_options import Defaults, SourceOptions
 from aisdata.workflow.staging import whole_file
 
-_TABLES = ("csv", "xlsx", "xls", "ods")
 _TO_FILL_IN = ("latitude", "longitude", "elevation_m", "vertical_datum", "accuracy_m")
 _OF_THE_FILE = ("encoding", "member", "sheet")
 # A signed angle or length is no formula, and must read back as it stands.
@@ -76,7 +76,7 @@ def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str,
         records = pd.concat(chunk[~chunk["corrected"]] for chunk in chunks)
         if records.empty:
             raise InputError(f"every record of non-conformance {number} has a correction already")
-        as_received = batch.provenance["format"] in _TABLES
+        as_received = batch.provenance["format"] in TABLE_FORMATS
         rows = _received_rows(connection, batch, records) if as_received else _blank_rows(records)
         headings, options = next(rows), import_options(batch, number)
         # The cells do not say their CRS, so the file must, wherever it is handed on.
@@ -139,12 +139,8 @@ def _indent(headings: list[str]) -> list[str]:
 
 def _open_table(path: Path, batch: Batch) -> Table:
     options = SourceOptions().completed_by(batch.provenance["options"])
-    source, planner = Source(path, options.member), Planner(options)
-    if batch.provenance["format"] == "csv":
-        return delimited_table(source.blocks(options.encoding), planner)
-    from aisdata.exchange.table.workbook import workbook_table
-
-    return workbook_table(source, planner, options.sheet)
+    source = Source(path, options.member)
+    return open_table(source, options, Planner(options), batch.provenance["format"])
 
 
 def _inert(cell: str) -> str:
@@ -157,7 +153,7 @@ def import_options(batch: Batch, number: int) -> str:
     for name in ("method", "survey_date", "reference"):
         if value := getattr(batch, name):
             words += ["--" + name.replace("_", "-"), value]
-    for field in fields(SourceOptions if batch.provenance["format"] in _TABLES else Defaults):
+    for field in fields(SourceOptions if batch.provenance["format"] in TABLE_FORMATS else Defaults):
         given = batch.provenance["options"].get(field.name)
         if given is None or field.name in _OF_THE_FILE:
             continue

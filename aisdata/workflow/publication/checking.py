@@ -9,7 +9,7 @@ from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.package import MANIFEST, content_findings
 from aisdata.exchange.readers import read_delivery
 from aisdata.model.errors import DamageError, InputError, RefusedError
-from aisdata.model.finding import Finding
+from aisdata.model.finding import Finding, limitation_finding
 from aisdata.model.vocabulary import Severity
 from aisdata.workflow.checking import FileReport
 from aisdata.workflow.screening import errors_among
@@ -77,10 +77,7 @@ def check_package(folder: Path, key: str | Path | None = None) -> dict[str, Any]
         if not changed:
             account.file_crc = "match"
             findings += _check_records(folder / manifest["records"], account)
-        findings += [
-            Finding("limitation", Severity.SHORTFALL, f"The sender limits its use: {limitation}")
-            for limitation in manifest["limitations"]
-        ]
+        findings += map(limitation_finding, manifest["limitations"])
     return FileReport(str(folder), account, findings, {}).as_json() | {"signature": signature}
 
 
