@@ -84,6 +84,8 @@ def main() -> NoReturn:
         stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
     # Bulk work makes millions of tuples and no cycles, so frequent collection only costs time.
     gc.set_threshold(200_000, 50, 50)
+    # A thread that waits for the interpreter after each statement should not wait 5 ms.
+    sys.setswitchinterval(0.0005)
     # One thread is enough for our small matrices, and spares starting a pool.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Arrow's own allocator keeps a heap for each thread, and clears a huge page for each use.

@@ -1,7 +1,8 @@
 """Holding a written file, read back, against the points that it was written from."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from aisdata.exchange.edition import Written
 from aisdata.model.attributes import unpack_attributes
 from aisdata.model.errors import DamageError
 from aisdata.model.finding import Finding
+from aisdata.model.overlap import overlapped
 from aisdata.model.points import IDENTITY, RECORD, point_label
 from aisdata.model.pointset import PointSet
 from aisdata.model.units import UAS_PER_DEGREE, UM_PER_FOOT, UM_PER_METRE
@@ -33,13 +35,18 @@ def compare_read_back(
     _require_all_explained(points, rows, written.findings)
     comparison = _Comparison(written)
     done = 0
-    for chunk in read_back:
-        labels = rows[done : done + len(chunk)]
-        done += len(chunk)
-        if done > len(rows):
-            break
-        if len(chunk):
-            comparison.add(points.take(labels, list(RECORD)), chunk.set_axis(labels))
+
+    def compare(labels: np.ndarray, chunk: pd.DataFrame) -> None:
+        comparison.add(points.take(labels, list(RECORD)), chunk.set_axis(labels))
+
+    def tasks() -> Iterator[Callable[[], None]]:
+        nonlocal done
+        for chunk in read_back:
+            done += len(chunk)
+            if len(chunk) and done <= len(rows):
+                yield partial(compare, rows[done - len(chunk) : done], chunk)
+
+    list(overlapped(tasks()))
     if done != len(rows):
         raise _fault(f"{len(rows)} points were written and {done} were read back")
     return comparison.findings()

@@ -28,12 +28,16 @@ def cells_of(column: pd.Series) -> Cells:
 
 
 def simplified(array: pa.Array) -> Cells:
-    if array.null_count == len(array):
+    if not len(array):
         return None
-    first = array[0]
-    if array.null_count or array[-1] != first or not pc.all(pc.equal(array, first)).as_py():
-        return array
-    return first.as_py()
+    return array[0].as_py() if is_uniform(array) else array
+
+
+def is_uniform(array: pa.Array) -> bool:
+    """Whether a column of one row or more has one value throughout, or none at all."""
+    if array.null_count:
+        return bool(array.null_count == len(array))
+    return bool(array[-1] == array[0] and pc.all(pc.equal(array, array[0])).as_py())
 
 
 def is_array(cells: Cells) -> bool:

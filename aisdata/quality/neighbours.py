@@ -37,11 +37,13 @@ def close_pairs(places: Floats, radius_m: float, crowd: int = 4) -> tuple[Positi
     In one cube a point is compared with at most `crowd` that follow it, which bounds the work.
     Importing a k-d tree would take longer than this search does on a national file.
     """
-    scaled = places / (_GRIDS * radius_m * 1.001)
+    edge_m = _GRIDS * radius_m * 1.001
     pairs = [np.empty((2, 0), np.intp)]
     searched: list[NDArray[np.int64]] = []
     for grid in range(_GRIDS):
-        cells = np.floor(scaled + grid / _GRIDS).astype(np.int64) @ _MIX
+        cells = np.zeros(len(places), np.int64)
+        for axis, mix in zip(places.T, _MIX, strict=True):  # By axis, to need less memory.
+            cells += np.floor(axis / edge_m + grid / _GRIDS).astype(np.int64) * mix
         ordered = np.sort(cells)
         shared = ordered[1:][ordered[1:] == ordered[:-1]]
         members = np.flatnonzero(pd.Series(cells).isin(shared))

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import pyarrow.csv
 from sqlalchemy import Connection, Table
 
 from aisdata.model.cells import Cells, as_array, is_array, joined, spelt
+from aisdata.model.overlap import overlapped
 from aisdata.model.texts import content
 from aisdata.store.chain import NUL_SIGN, SEAL_ROWS, Step
 
@@ -68,19 +70,27 @@ def _insert(connection: Connection, table: Table, columns: Sequence[Cells], coun
     """Many rows a statement, and a value that all rows share bound once."""
     shared = [cells for cells in columns if not is_array(cells)]
     varying: list[pa.Array] = [cells for cells in columns if is_array(cells)]
-    values = np.empty((count, len(varying)), object)
-    for place, cells in enumerate(varying):
-        values[:, place] = cells.to_pylist() if cells.null_count else cells.to_numpy(False)
     places = iter(range(1, len(varying) + 1))
     selected = ", ".join(f"column{next(places)}" if is_array(cells) else "?" for cells in columns)
     head = f"INSERT INTO {table.name} ({_names(table)}) SELECT {selected} FROM "
     row = f"({','.join('?' * len(varying))})"
     driver: Any = connection.connection.driver_connection
+    starts = range(0, count, _STATEMENT_ROWS)
+    tasks = (partial(_parameters, varying, start) for start in starts)
     with _replace_guard_lifted(driver, table, count):
-        for start in range(0, count, _STATEMENT_ROWS):
-            block = values[start : start + _STATEMENT_ROWS]
-            statement = f"{head}(VALUES {','.join([row] * len(block))})"
-            driver.execute(statement, shared + block.ravel().tolist())
+        for values in overlapped(tasks):
+            rows = ",".join([row] * (len(values) // len(varying)))
+            driver.execute(f"{head}(VALUES {rows})", shared + values)
+
+
+def _parameters(columns: Sequence[pa.Array], start: int) -> list[Any]:
+    """One statement's values, row after row."""
+    blocks = [column[start : start + _STATEMENT_ROWS] for column in columns]
+    values: list[Any] = [None] * (len(blocks[0]) * len(blocks))
+    for place, block in enumerate(blocks):
+        plain = block.to_pylist() if block.null_count else block.to_numpy(False).tolist()
+        values[place :: len(blocks)] = plain
+    return values
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pandas as pd
 from sqlalchemy import ColumnElement, Connection, or_
 
 from aisdata.store.engine import among
-from aisdata.store.tables.points import AT_AERODROME, points, versions
+from aisdata.store.tables.points import AT_AERODROME, BAND_UAS, LATITUDE_BAND, points, versions
 from aisdata.store.versions import latest_versions, no_versions, version_links
 
 
@@ -39,6 +39,7 @@ class HeldPoints:
             self._connection,
             # An expression, or SQLite would start from all the points of these kinds.
             among(self._connection, points.c.kind + "", [str(kind) for kind in kinds]),
+            LATITUDE_BAND.between(int(south_uas / BAND_UAS), int(north_uas / BAND_UAS)),
             versions.c.latitude_uas.between(int(south_uas), int(north_uas)),
             *(sides if west_uas <= east_uas else [or_(*sides)]),
         )

@@ -15,6 +15,7 @@ from aisdata.model.clock import brief_text, instant_text
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
 from aisdata.model.points import IDENTITY
+from aisdata.model.pointset import release_memory
 from aisdata.model.progress import report
 from aisdata.model.vocabulary import Role
 from aisdata.store.timeline import last_event_by
@@ -63,6 +64,7 @@ def write_checked(snapshot: Snapshot, format: str, path: Path, name: str = "") -
     """Write one format to a staged path. `name` is what the file will be called."""
     writer = writer_for(format)
     report(f"Writing {format}")
+    release_memory()
     with path.open("wb") as out:
         written = writer.write(snapshot.points, out, snapshot.edition)
     report(f"Reading {format} back")

@@ -18,7 +18,7 @@ from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, summary_for
 from aisdata.model.overlap import overlapped
 from aisdata.model.points import IDENTITY
-from aisdata.model.pointset import PointSet
+from aisdata.model.pointset import PointSet, release_memory
 from aisdata.model.progress import report
 from aisdata.model.vocabulary import Severity
 from aisdata.quality.validation import Context, check_delivery, check_records
@@ -129,6 +129,7 @@ def screen(intake: Intake, context: Context, *, kind_required: bool = True) -> S
         screened.faulty.append(faulty)
         screened.record_findings += findings
     report("Validating")
+    release_memory()
     screened.record_findings += check_delivery(screened.points, screened.context)
     screened.conversion = intake.converter.record()
     return screened

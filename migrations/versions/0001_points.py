@@ -148,7 +148,7 @@ def upgrade() -> None:
         text("crc32q"),
     )
     op.create_index("versions_point", "versions", ["point_id"])
-    op.create_index("versions_latitude", "versions", ["latitude_uas"])
+    op.create_index("versions_latitude", "versions", [sa.text("(latitude_uas / 360000000)")])
     create_append_only_table(
         "quarantine",
         number("batch_id"),

@@ -13,6 +13,7 @@ from aisdata.workflow.founding import create_office
 from tests.office import PASSWORD, obstacles
 
 
+@pytest.mark.filterwarnings("ignore:.*expression-based index")  # Only PostgreSQL can compare it.
 def test_the_migrations_make_the_schema_of_the_models(office):
     with office.store.reading() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata()) == []

@@ -17,12 +17,13 @@ from aisdata.model.attributes import pack_attributes
 from aisdata.model.errors import InputError
 from aisdata.model.length import DecimalMark, plain_number
 from aisdata.model.points import RECEIPT, RECORD, per_value, point_table
-from aisdata.model.texts import content, text_array
+from aisdata.model.texts import content, matching, text_array
 from aisdata.model.vocabulary import Origination, Severity, Use
 
 CODES = ("aerodrome", "region", "vertical_datum")
 """Texts in which `NIL` means none. The first two are read in capitals."""
 
+_UUID = "[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 _FLAGS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
 )
@@ -41,12 +42,15 @@ def read_points(sheet: Sheet) -> pd.DataFrame:
     for name, (parse, dtype) in _PARSERS.items():
         if name in fields:
             column = fields[name][0]
-            columns[name] = sheet.parsed(column, restored(sheet.stated(column)), parse, dtype)
+            texts = restored(sheet.stated(column))
+            # No two rows share a UUID, so parsing each distinct one would be a loop over rows.
+            canonical = name == "uuid" and matching(text_array(texts), _UUID).all()
+            columns[name] = texts if canonical else sheet.parsed(column, texts, parse, dtype)
     position, unused = read_position(sheet, columns.get("crs", sheet.blank()))
     columns |= position | read_measures(sheet)
     columns["attributes"] = _attributes(sheet, unused)
-    texts = [name for name, dtype in (RECORD | RECEIPT).items() if dtype == "str"]
-    return point_table(pd.DataFrame(dict.fromkeys(texts, sheet.blank()) | columns, copy=False))
+    blanks = [name for name, dtype in (RECORD | RECEIPT).items() if dtype == "str"]
+    return point_table(pd.DataFrame(dict.fromkeys(blanks, sheet.blank()) | columns, copy=False))
 
 
 def tidy_text(field: str, cells: pd.Series) -> pd.Series:

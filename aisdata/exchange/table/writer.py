@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,6 +17,7 @@ from aisdata.exchange.source import Source
 from aisdata.exchange.table.native import NUMBERS, NativeTable
 from aisdata.exchange.table.reader import read
 from aisdata.model.errors import DamageError, RefusedError
+from aisdata.model.overlap import overlapped
 from aisdata.model.pointset import PointSet
 from aisdata.model.texts import content
 from aisdata.model.vocabulary import Severity
@@ -36,8 +38,7 @@ def write_native_csv(
 
 def _write_csv(table: NativeTable, out: BinaryIO) -> None:
     out.write(_lines([pa.array([heading], pa.large_string()) for heading in table.headings]))
-    for columns in table.chunks():
-        out.write(_lines(columns))
+    out.writelines(overlapped(partial(_lines, columns) for columns in table.chunks()))
 
 
 def _lines(columns: list[pa.Array]) -> bytes:

@@ -4,7 +4,7 @@ The tables that grow by the million have no foreign keys: PostgreSQL would check
 row, and the seals hold them already.
 """
 
-from sqlalchemy import Column, Index, LargeBinary, column, literal_column
+from sqlalchemy import BigInteger, Column, Index, LargeBinary, column, literal_column
 
 from aisdata.store.tables.base import event, number, reference, table, text
 
@@ -59,6 +59,10 @@ points = table(
     ),
 )
 
+BAND_UAS = 360_000_000
+LATITUDE_BAND = literal_column(f"(latitude_uas / {BAND_UAS})", BigInteger)
+"""Tenths of a degree, cut toward zero. An index of exact latitudes would slow an import by half."""
+
 versions = table(
     "versions",
     number("point_id"),
@@ -89,7 +93,7 @@ versions = table(
     number("shortfall"),
     text("crc32q"),
     Index("versions_point", "point_id"),
-    Index("versions_latitude", "latitude_uas"),
+    Index("versions_latitude", LATITUDE_BAND),
 )
 
 quarantine = table(
