@@ -3,9 +3,11 @@
 import sys
 from typing import Any
 
-from aisdata.cli.output import note
+from aisdata.cli.output import counted, note
 from aisdata.workflow.access import Actor
 from aisdata.workflow.keying.entering import EntryCheck, check_entry, remove_entry, save_entry
+from aisdata.workflow.keying.reading import ident_of
+from aisdata.workflow.keying.views import show_job
 
 _BACK = "<"
 _COLOURS = {"error": "red", "shortfall": "yellow", "warning": "yellow"}
@@ -15,27 +17,35 @@ def key_round(actor: Actor, job: dict[str, Any]) -> bool:
     """Ask for points until the operator stops. Returns whether they hand the round in."""
     note(f"Job {job['job']}, round {job['round']}: {job['reference']}", "cyan")
     note(f"Each point is saved as you complete it. {_BACK} goes back a field; Ctrl-D pauses.")
-    done = {entry["key"] for entry in job["entries"]}
-    if done:
-        note(f"You have keyed: {', '.join(key.split(':', 3)[3] for key in done)}")
+    _list_keyed(job)
     try:
-        for difference in job["differences"]:
-            if difference["key"] not in done:
-                _settle(actor, job, difference)
-        if not job["differences"]:
+        if job["differences"]:
+            _settle(actor, job)
+        else:
             note(f"Keying a point again replaces it. An empty {job['fields'][0]} ends the list.")
             while _key_point(actor, job):
                 pass
+        _list_keyed(show_job(actor, job["job"]))
         return _confirmed("Hand this keying in? It cannot be changed afterwards.")
     except EOFError:
         note("")
         return False
 
 
-def _settle(actor: Actor, job: dict[str, Any], difference: dict[str, Any]) -> None:
-    note(f"Key {difference['point']} afresh from the source; an empty line if it is not there.")
-    if not _key_point(actor, job) and _confirmed("The source does not have this point?"):
-        remove_entry(actor, job["job"], difference["key"])
+def _list_keyed(job: dict[str, Any]) -> None:
+    if idents := [ident_of(entry["key"]) for entry in job["entries"] if not entry["absent"]]:
+        note(f"You have keyed {counted(len(idents), 'point')}: {', '.join(idents)}")
+
+
+def _settle(actor: Actor, job: dict[str, Any]) -> None:
+    """Ask for each point until it is keyed, since what is typed may turn out to be another."""
+    for point in job["differences"]:
+        while point["key"] not in {each["key"] for each in show_job(actor, job["job"])["entries"]}:
+            note(f"Key {point['point']} afresh from the source; an empty line if it is not there.")
+            if not _key_point(actor, job):
+                if _confirmed(f"The source does not have {point['point']}?"):
+                    remove_entry(actor, job["job"], point["key"])
+                break
 
 
 def _key_point(actor: Actor, job: dict[str, Any]) -> bool:

@@ -1,5 +1,6 @@
 """The closed vocabularies of the field."""
 
+from difflib import get_close_matches
 from enum import StrEnum
 from typing import Self
 
@@ -15,8 +16,10 @@ class Vocabulary(StrEnum):
         try:
             return cls("-".join(text.lower().replace("_", " ").split()))
         except ValueError:
+            near = "".join(f" (is it {v}?)" for v in get_close_matches(text.lower(), cls, 1, 0.8))
             raise InputError(
-                f"{text!r} is not a known {cls.__name__.lower()}; use one of: {', '.join(cls)}"
+                f"{text!r} is not a known {cls.__name__.lower()}{near}; use one of: "
+                + ", ".join(cls)
             ) from None
 
 

@@ -7,7 +7,7 @@ from aisdata.cli.commands.import_ import show_receipt
 from aisdata.cli.frame import Json, Login, Panel, command, group
 from aisdata.cli.output import counted, finish, note, print_facts, print_json, print_table, say
 from aisdata.geodesy.options import ConversionOptions
-from aisdata.model.errors import RefusedError
+from aisdata.model.errors import InputError, RefusedError
 from aisdata.workflow.source_options import Defaults, Provenance, SourceOptions
 
 if TYPE_CHECKING:
@@ -70,7 +70,8 @@ def enter(job: JobId, login: Login, as_json: Json = False) -> None:
         elif as_json:
             print_json(show_job(actor, job))
         else:
-            say(f"Paused. Go on with `aisdata key enter {job}`, or `aisdata key finish {job}`.")
+            say("Paused. What you have saved is kept.")
+            note(f"Next: aisdata key enter {job}. To drop a point: aisdata key remove {job} IDENT")
 
 
 @command(key, "finish", "key finish 1")
@@ -97,7 +98,8 @@ def _hand_in(actor: "Actor", job: int, as_json: bool) -> None:
         show_differences(shown["differences"])
         say(f"Job {job} is now at: {shown['stage']}")
         if shown["stage"] != "abandoned":
-            who = "to settle them" if result.unsettled else "a colleague"
+            barred = any(point["not_by"] for point in shown["differences"])
+            who = "to settle them" if result.unsettled and not barred else "a colleague"
             note(f"Next, {who}: aisdata key enter {job}")
     finish(not (result.unsettled or (result.receipt and result.receipt.quarantined)))
 
@@ -161,18 +163,28 @@ def show(job: JobId, login: Login, as_json: Json = False) -> None:
         )
 
 
-@command(key, "remove", "key remove 1 threshold:ZZEX::09")
+@command(key, "remove", "key remove 1 09")
 def remove(
     job: JobId,
-    point: Annotated[str, typer.Argument(metavar="KEY", help="As `key show` lists it.")],
+    point: Annotated[
+        str, typer.Argument(metavar="POINT", help="Its ident, or its key in `key show`.")
+    ],
     login: Login,
 ) -> None:
     """Take a point out of your keying in progress."""
     from aisdata.workflow.keying.entering import remove_entry
+    from aisdata.workflow.keying.reading import ident_of
+    from aisdata.workflow.keying.views import show_job
 
     with login.actor() as actor:
-        remove_entry(actor, job, point)
+        shown = show_job(actor, job)
+        keys = {each["key"] for each in shown["entries"] + shown["differences"]}
+        named = sorted(key for key in keys if ident_of(key).upper() == point.upper())
+        if len(named) > 1:
+            raise InputError(f"several points are called {point}; give one of: {', '.join(named)}")
+        remove_entry(actor, job, named[0] if named else point)
     say(f"Removed {point} from your keying.")
+    note(f"Next: aisdata key enter {job}")
 
 
 @command(key, "release", 'key release 1 --reason "On leave"')
@@ -183,6 +195,7 @@ def release(job: JobId, reason: Reason, login: Login) -> None:
     with login.actor() as actor:
         release_round(actor, job, reason)
     say(f"Job {job} is free to key.")
+    note(f"Next: aisdata key enter {job}")
 
 
 @command(key, "abandon", 'key abandon 1 --reason "The report was replaced"')

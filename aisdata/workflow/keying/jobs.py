@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from aisdata.exchange.manifest import file_sha256
+from aisdata.exchange.table.headings import ATTRIBUTE, field_named
 from aisdata.geodesy.conversion import Converter
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.vocabulary import Role
@@ -19,7 +20,7 @@ from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import Provenance, SourceOptions
 
 _POSITION_FIELDS = {"latitude", "position", "easting", "geocentric_x"}
-_FIELD_NAME = re.compile(r"[a-z][a-z0-9_]{0,59}")
+_FIELD_NAME = re.compile(rf"(?:{ATTRIBUTE})?[a-z][a-z0-9_]{{0,59}}")
 
 
 def open_job(
@@ -59,6 +60,7 @@ def _all_fields(chosen: Sequence[str], options: SourceOptions) -> list[str]:
     for name in names:
         if not _FIELD_NAME.fullmatch(name):
             raise InputError(f"{name!r} cannot be a field; use a heading such as elevation_ft")
+        field_named(name)  # Misspelt, an elevation would be keyed into an attribute.
     always = ["ident"] if options.kind else ["kind", "ident"]
     if not _POSITION_FIELDS & set(names):
         always += _position_fields(options.crs)

@@ -1,5 +1,6 @@
 """Typed cells as a point: the same reader, conversion and rules as a file, on one row."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -23,6 +24,10 @@ from aisdata.workflow.source_options import Provenance, SourceOptions
 
 LONGEST_CELL = 500
 Reading = dict[str, Any]
+# The readers' advice on headings and options is of no use to someone who keys a value.
+_FOR_FILES = re.compile(
+    r"(?: or to \w+ heading)?, or give --(?:packed|height-unit).*|\. If the whole table.*"
+)
 
 
 def job_options(job: Job) -> SourceOptions:
@@ -44,13 +49,18 @@ def read_entry(cells: Mapping[str, str], options: SourceOptions) -> tuple[Readin
     chunk = read_cells(pd.DataFrame([cells]), options)
     [row] = completed(chunk.points, default_values(options)).to_dict("records")
     kept = (*RECORD, *UNCONVERTED, "resolution_uas", "source_text")
-    return {name: row[name] for name in kept if not pd.isna(row.get(name))}, chunk.findings
+    findings = [replace(each, message=_FOR_FILES.sub("", each.message)) for each in chunk.findings]
+    return {name: row[name] for name in kept if not pd.isna(row.get(name))}, findings
 
 
 def point_key(reading: Reading) -> str:
     """`kind:aerodrome:region:ident`, by which the rounds are matched."""
     kind, ident, aerodrome, region = (reading[name] for name in IDENTITY)
     return f"{kind}:{aerodrome}:{region}:{ident}"
+
+
+def ident_of(key: str) -> str:
+    return key.split(":", 3)[-1]
 
 
 def reading_texts(reading: Reading) -> dict[str, str]:

@@ -46,7 +46,7 @@ def show_job(actor: Actor, job_id: int) -> dict[str, Any]:
                 for key, entry in entries.items()
                 if entry.reading or len(job.finished_rounds) >= 2
             ],
-            "differences": [_difference_view(job, point) for point in unsettled],
+            "differences": [_difference_view(job, point, unsettled) for point in unsettled],
             "attempts": [
                 _entry_view(key, entry) | {"round": number, "mark": each.mark}
                 for number, each in enumerate(job.rounds if job.end else (), 1)
@@ -93,7 +93,7 @@ def _entry_view(key: str, entry: KeyedEntry) -> dict[str, Any]:
     }
 
 
-def _difference_view(job: Job, point: KeyedPoint) -> dict[str, Any]:
+def _difference_view(job: Job, point: KeyedPoint, unsettled: list[KeyedPoint]) -> dict[str, Any]:
     texts = point.texts
     present = [each for each in texts if each[PRESENCE] == "present"]
     names = dict.fromkeys(name for each in present for name in each)
@@ -107,13 +107,15 @@ def _difference_view(job: Job, point: KeyedPoint) -> dict[str, Any]:
         "distance_m": _spread_m(job, readings) if moved else None,
         "not_by": point.keyings[-1].operator if by_self_only else "",
         "fields": [
-            _field_view(name, point, texts)
+            _field_view(name, point, texts, unsettled)
             for name in [PRESENCE] * (len(present) < len(texts)) + differing
         ],
     }
 
 
-def _field_view(name: str, point: KeyedPoint, texts: list[dict[str, str]]) -> dict[str, Any]:
+def _field_view(
+    name: str, point: KeyedPoint, texts: list[dict[str, str]], unsettled: list[KeyedPoint]
+) -> dict[str, Any]:
     values = [
         (keying.operator, each.get(name, ""))
         for keying, each in zip(point.keyings, texts, strict=True)
@@ -123,7 +125,7 @@ def _field_view(name: str, point: KeyedPoint, texts: list[dict[str, str]]) -> di
     other = next(value for _, value in values if value != first)
     return {
         "field": name,
-        "slip": "only one keying has this point" if name == PRESENCE else keying_slip(first, other),
+        "slip": _why_missing(point, unsettled) if name == PRESENCE else keying_slip(first, other),
         "keyings": [
             {
                 "operator": operator,
@@ -133,6 +135,19 @@ def _field_view(name: str, point: KeyedPoint, texts: list[dict[str, str]]) -> di
             for operator, value in values
         ],
     }
+
+
+def _why_missing(point: KeyedPoint, unsettled: list[KeyedPoint]) -> str:
+    """A mistyped identifier shows as two points in one place, each missing from a keying."""
+    for other in unsettled:
+        lacking = not all(keying.reading for keying in other.keyings)
+        if lacking and other is not point and _place(other) == _place(point):
+            return f"{point_label(other.any_reading)} is in the same place; is an ident mistyped?"
+    return "only one keying has this point"
+
+
+def _place(point: KeyedPoint) -> dict[str, Any]:
+    return {name: value for name, value in point.any_reading.items() if name.startswith(_POSITION)}
 
 
 def _differing_places(text: str, other: str) -> Iterator[int]:
