@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import shlex
 import subprocess
 import sys
 
@@ -146,7 +147,9 @@ def test_crc_of_a_text_or_a_file(tmp_path):
 def test_the_demo_shows_the_whole_job_on_one_screen(tmp_path):
     ran = aisdata("demo", tmp_path / "demo")
     assert ran.status == 0, ran.err
-    assert len(ran.out.splitlines()) <= 26
+    *story, last = ran.out.splitlines()
+    assert len(story) <= 22 and max(map(len, story)) <= 80
+    assert shlex.split(last)[-3:] == ["serve", "--db", str(tmp_path / "demo/aisdata.db")]
     for shown in ("ED50", "MAST3", "swapped", "transposed", "arinc424", "uddf", "intact", "serve"):
         assert shown in ran.out
     password = re.search(r"approver / (\w+)", ran.out)[1]

@@ -12,7 +12,7 @@ import typer
 from aisdata.cli.frame import Panel, command
 from aisdata.cli.output import say
 
-_WIDTH = 100
+_WIDTH = 80
 
 
 @command(Panel.START, "demo", "demo", "demo my-trial")
@@ -33,15 +33,23 @@ def demo(
 
     made = run_demo(folder or unused_folder("aisdata-demo"), tell)
     say()
-    say(f"See it in a browser: {_program()} serve --db {shlex.quote(str(made.database))}", "green")
-    say("Log in as " + ", ".join(f"{name} / {secret}" for name, secret in made.passwords.items()))
+    logins = [f"{name} / {secret}" for name, secret in made.passwords.items()]
+    say(f"Logins: {', '.join(logins[:2])},\n        {', '.join(logins[2:])}")
+    say("To see it all in a browser, run:")
+    say(f"{_program()} serve --db {shlex.quote(str(made.database))}", "green")
 
 
 def _program() -> str:
     """How to call this program from here: after `make demo` it is not on the path."""
     called = Path(sys.argv[0])
-    if shutil.which("aisdata") or called.stem != "aisdata":
-        return "aisdata"
-    return shlex.quote(
-        os.path.relpath(called) if called.is_relative_to(Path.cwd()) else str(called)
-    )
+    if called.name == "__main__.py":
+        return f"{_as_typed(Path(sys.executable))} -m aisdata"
+    return _as_typed(called) if called.stem == "aisdata" else "aisdata"
+
+
+def _as_typed(program: Path) -> str:
+    program, found = program.absolute(), shutil.which(program.name)
+    if found and Path(found).absolute() == program:
+        return program.name
+    inside = Path.cwd() in program.parent.parents
+    return shlex.quote(os.path.relpath(program) if inside else str(program))

@@ -1,5 +1,6 @@
 """The demonstration's steps."""
 
+import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -85,16 +86,21 @@ def _receive_survey(operator: Actor, verifier: Actor, folder: Path, tell: Tell) 
     tell(
         "A survey arrives",
         f"{receipt.records} points on ED50 / UTM 32N go to WGS 84 by {point['operation']}.",
-        f"VOR EXV: {point['position']}, good to {point['accuracy_m']:.2f} m, CRC-32Q "
+        f"VOR EXV: {point['position']}, good to {point['accuracy_m']:.2f} m, CRC "
         f"{point['crc32q']}.",
     )
     checked = verify_by_sight(verifier, receipt.batch, "Example survey report, schedule of points")
     tell(
         "A blunder is quarantined",
-        *(f"Line {f.line}, {f.ident}: {f.message}" for f in errors_among(receipt.findings)),
+        *(f"Line {f.line}, {f.ident}: {_gist(f.message)}" for f in errors_among(receipt.findings)),
         f"{verifier.name} checks the other {checked.verified} points against the report.",
     )
     return receipt.batch
+
+
+def _gist(message: str) -> str:
+    """Without what is in brackets, to fit the screen."""
+    return re.sub(r" \(.*\)", "", message)
 
 
 def _key_runway(first: Actor, second: Actor, tell: Tell) -> int:
@@ -125,11 +131,8 @@ def _key_runway(first: Actor, second: Actor, tell: Tell) -> int:
 
 
 def _export(actor: Actor, folder: Path, tell: Tell) -> None:
-    made = []
+    made, checksums = [], set()
     for format, name in _EXPORTS.items():
-        export = export_file(actor, format, folder / name)
-        checksum = check_file(folder / name).account.file_crc
-        made.append(
-            f"{name:<10} {format:<9} {export.points} points, read back; checksums: {checksum}"
-        )
-    tell("Exports", *made)
+        made.append(f"{format} {export_file(actor, format, folder / name).points} points")
+        checksums.add(check_file(folder / name).account.file_crc)
+    tell(f"Exports, read back; checksums: {', '.join(sorted(checksums))}", ", ".join(made) + ".")
