@@ -36,6 +36,8 @@ class Gate:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
+        if scope["method"] == "HEAD":  # The server, which keeps its own scope, leaves out the body.
+            scope = {**scope, "method": "GET"}
         request = Request(scope)
         request.state.actor = request.state.ticket = None
         begun = False

@@ -1,13 +1,15 @@
 """The command line's options as the fields of a form, under the same names."""
 
+import shlex
 from typing import Any
 
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.table.profile import shipped_profiles
 from aisdata.geodesy.options import ConversionOptions
+from aisdata.model.errors import InputError
 from aisdata.model.vocabulary import Kind, Origination, Use
-from aisdata.workflow.client_options import client_fields
-from aisdata.workflow.source_options import Defaults, Provenance
+from aisdata.workflow.client_options import client_fields, options_from
+from aisdata.workflow.source_options import Defaults, Provenance, SourceOptions
 
 _USUAL = (
     *("kind", "aerodrome", "region", "crs", "operation", "vertical_datum"),
@@ -34,6 +36,22 @@ def option_groups() -> dict[str, list[dict[str, Any]]]:
     }
     usual = [group.pop(name) for name in _USUAL for group in groups.values() if name in group]
     return {"usual": usual} | {name: list(group.values()) for name, group in groups.items()}
+
+
+def form_values(import_options: str) -> dict[str, list[str]] | None:
+    """Options of `import` as a form sends them. None if one of them needs the command line."""
+    offered = client_fields(SourceOptions) | client_fields(Provenance)
+    values: dict[str, list[str]] = {}
+    words = iter(shlex.split(import_options))
+    for flag in words:
+        if (name := flag.removeprefix("--").replace("-", "_")) not in offered:
+            return None
+        values.setdefault(name, []).append("true" if offered[name][1] is bool else next(words))
+    try:
+        options_from(SourceOptions, values)
+    except InputError:
+        return None
+    return values
 
 
 def _fields(options: type) -> dict[str, dict[str, Any]]:

@@ -1,6 +1,5 @@
 """Templates, their filters, and what every page has."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from starlette.datastructures import FormData
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
@@ -22,15 +21,7 @@ from aisdata.model.vocabulary import Role
 from aisdata.web.cookies import GUEST_COOKIE, NOTICE_COOKIE, cookie, set_cookie
 from aisdata.web.parts import declared
 from aisdata.web.site import site_of
-
-_COMMAND_OR_OPTION = re.compile(r"`([^`]+)`|(?<![\w'\"-])--([a-z][a-z-]+)")
-# Advice that only the terminal can follow, where the page has its own way.
-_FOR_THE_TERMINAL = re.compile(
-    r"; `aisdata \w+ list` shows them|: aisdata user set .*"
-    r"| with --column \w+=HEADING.*|; --column ident=HEADING names another"
-)
-_CAPITALS = {"crs": "CRS", "crc": "CRC", "crc32q": "CRC-32Q", "sha256": "SHA-256", "uuid": "UUID"}
-_UNITS = {"m": "m", "ft": "ft", "pct": "%", "mhz": "MHz", "khz": "kHz", "deg": "°", "arcsec": "″"}
+from aisdata.web.wording import label, sentence, worded
 
 
 @dataclass(frozen=True)
@@ -40,31 +31,6 @@ class Retry:
     action: str
     form: FormData
     message: str
-
-
-def label(name: str) -> str:
-    """A field or an option as a heading: `elevation_m` is `Elevation (m)`."""
-    *words, last = [_CAPITALS.get(word, word) for word in re.split(r"[_-]", name)]
-    text = " ".join([*words, f"({_UNITS[last]})" if words and last in _UNITS else last])
-    return text[:1].upper() + text[1:]
-
-
-def worded(message: str) -> Markup:
-    """A use case's message for a page, where an option goes by the label of its field."""
-    parts, end, message = [], 0, _FOR_THE_TERMINAL.sub("", message)
-    for match in _COMMAND_OR_OPTION.finditer(message):
-        shown = Markup("<code>{}</code>").format(match[1]) if match[1] else f"“{label(match[2])}”"
-        parts += [message[end : match.start()], shown]
-        end = match.end()
-    return Markup().join([*parts, escape(message[end:])])
-
-
-def sentence(message: str) -> Markup:
-    """An error's message, which starts in lower case, as a sentence. A name keeps its case."""
-    first = message.partition(" ")[0]
-    text = message[0].upper() + message[1:] if first.isalpha() else message
-    shown = worded(text)
-    return shown if shown.endswith((".", "?")) else shown + "."
 
 
 def distance_text(distance_m: float) -> str:

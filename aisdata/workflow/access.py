@@ -91,10 +91,11 @@ class Actor:
         if self.scope:
             raise DeniedError(f"this token can only {self.scope}; log in another way")
         if role not in user.roles and not (role is Role.READER and user.roles):
+            roles = " ".join(f"--role {each}" for each in (*user.roles, role))
             raise DeniedError(
-                f"this needs the role {role}, and {self.name} has {', '.join(user.roles)}. An "
-                f"administrator can grant it: aisdata user set {self.name} "
-                + " ".join(f"--role {each}" for each in (*user.roles, role))
+                f"this needs the role {role}, and {self.name} has {', '.join(user.roles)}. Ask a "
+                "colleague who has it. An administrator can grant it with "
+                f"`aisdata user set {self.name} {roles}`"
             )
         return user
 

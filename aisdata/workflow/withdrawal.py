@@ -87,6 +87,11 @@ def withdraw(
     return Withdrawal(receipt.batch, labels, effective_at, warnings)
 
 
+def asked_date(shown_batch: dict[str, Any]) -> str:
+    """The day from which a batch asks to withdraw its points; empty for any other batch."""
+    return str(shown_batch["provenance"]["facts"].get(ASKED_DATE, ""))[:10]
+
+
 def _standing_version(
     connection: Connection, point_id: int, effective_at: str
 ) -> tuple[pd.DataFrame, str]:

@@ -128,8 +128,12 @@ def test_changing_adding_or_removing_any_file_fails_the_check(package):
     assert check(package)["ok"]
 
 
-def test_check_explains_a_wrong_folder_or_key(package):
-    assert f"such as {package}" in aisdata("check", package.parent).out
+def test_check_explains_a_wrong_folder_or_key(package, tmp_path):
+    assert f"{package}: package, 4 records" in aisdata("check", package.parent).out
+    (mixed := tmp_path / "mixed").mkdir()
+    inner = shutil.copytree(package, mixed / package.name)
+    (mixed / "stray.csv").write_text("unsigned")
+    assert f"such as {inner}" in aisdata("check", mixed).out
     for arguments in ((package, package / "README.txt"), (package / "records.csv", "0" * 64)):
         assert aisdata("check", arguments[0], "--key", arguments[1]).status == 2
 

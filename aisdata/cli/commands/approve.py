@@ -46,6 +46,7 @@ def approve(
         f"Batch {batch}: {counted(result.approved, 'point')} approved from "
         f"{brief_text(result.effective_at)}{left_out}"
     )
+    note("Next: aisdata publish run issues what is due, and aisdata export writes a single file.")
 
 
 @command(Panel.ENTRY, "reject", 'reject 1 --point 09L --reason "The second copy differs"')

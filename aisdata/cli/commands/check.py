@@ -32,7 +32,8 @@ _SIGNATURES = {
 )
 def check(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Received files, or packages' folders.")
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Files, packages, or a folder of packages."),
     ],
     options: SourceOptions,
     catalogue: Annotated[
@@ -57,7 +58,7 @@ def check(
     if report:
         require_report_path(report, files)
     results, status = [], 0
-    for path in files:
+    for path in (each for named in files for each in _packages_in(named) or [named]):
         try:
             if path.is_dir():
                 from aisdata.workflow.publication.checking import check_package
@@ -65,7 +66,8 @@ def check(
                 result = check_package(path, key)
             elif key is not None:
                 raise InputError(
-                    f"--key checks a package, and {path} is no folder; name the folder"
+                    f"--key checks a package, and {path} is no folder; name the package's folder, "
+                    "unpacked if it came as an archive"
                 )
             else:
                 result = check_file(path, options, catalogue).as_json()
@@ -82,6 +84,15 @@ def check(
         write_report(report, results)
         note(f"Wrote {report}.")
     raise typer.Exit(status)
+
+
+def _packages_in(folder: Path) -> list[Path]:
+    """What a publication's folder holds. One with a file of its own is judged as a package."""
+    try:
+        inside = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError:
+        return []
+    return inside if all(path.is_dir() for path in inside) else []
 
 
 def _show(result: dict[str, Any]) -> None:

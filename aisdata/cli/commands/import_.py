@@ -31,8 +31,8 @@ def import_(
         show_receipt(receipt, file.name)
         if receipt["accepted"]:
             note(
-                f"Next: aisdata verify {receipt['batch']} with --origin-crc, --against FILE or "
-                "--sighted REFERENCE"
+                f"Next, a verifier: aisdata verify {receipt['batch']} with --origin-crc, "
+                "--against FILE or --sighted REFERENCE"
             )
     finish(not receipt["quarantined"])
 

@@ -43,9 +43,7 @@ def add(name: Name, options: PublicationOptions, login: Login, as_json: Json = F
 
     with login.actor() as actor:
         _show_set_up(actor, create_publication(actor, name, options), as_json)
-    note(
-        "Next: `aisdata publish run --dry-run`. Then let a scheduler repeat `aisdata publish run`."
-    )
+    note("Next: aisdata publish run --dry-run, then let a scheduler repeat aisdata publish run")
 
 
 @command(publish, "set", "publish set nav --lead-days 56", "publish set nav --stop")
@@ -75,7 +73,8 @@ def set_(
         _show_set_up(actor, changed, as_json)
     if not changed.stopped:
         note(
-            "It holds for cycles yet to go out. `publish run --cycle` applies it to an issued one."
+            "It holds for cycles yet to go out. To apply it to an issued one: "
+            "aisdata publish run --cycle YYNN"
         )
 
 
@@ -124,6 +123,8 @@ def run(
             )
         if done.ok and not (done.issued or done.notes):
             say("Nothing is due.")
+        if done.issued and not dry_run:
+            note(f"A recipient checks it: aisdata check {done.issued[-1].name} --key PUBLIC")
     for text in done.hold_texts:
         note(f"aisdata: {text}", "red")
     finish(done.ok)

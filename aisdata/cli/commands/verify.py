@@ -44,6 +44,8 @@ def verify(
 ) -> None:
     """Show that a batch holds what the originator supplied."""
     from aisdata.workflow import verification_ways
+    from aisdata.workflow.batch_views import show_batch
+    from aisdata.workflow.withdrawal import asked_date
 
     with login.actor() as actor:
         result = verification_ways.verify(
@@ -56,14 +58,15 @@ def verify(
             leave_out=leave_out or (),
             options=options,
         )
+        asked = asked_date(show_batch(actor, batch, 0))
     if as_json:
         print_json(result.as_json())
     else:
-        show_verification(result.as_json())
+        show_verification(result.as_json(), asked or "CYCLE")
     finish(result.ok)
 
 
-def show_verification(result: dict[str, Any]) -> None:
+def show_verification(result: dict[str, Any], effective: str) -> None:
     if found := result["differences"]:
         rows = (
             (
@@ -89,4 +92,6 @@ def show_verification(result: dict[str, Any]) -> None:
             "--point POINT --reason TEXT"
         )
     elif not result["unverified"]:
-        note(f"Next, an approver: aisdata approve {batch} --effective CYCLE")
+        note(f"Next, an approver: aisdata approve {batch} --effective {effective}")
+    else:
+        note("Next: verify the rest another way, or approve without them by --verified-only.")

@@ -18,6 +18,7 @@ from aisdata.workflow import approval, batch_views, plan_view
 from aisdata.workflow.access import Actor
 from aisdata.workflow.point_views import list_points
 from aisdata.workflow.review import list_changes, points_named, review_batch
+from aisdata.workflow.withdrawal import asked_date
 
 router = APIRouter()
 _ROWS = {"findings": 15, "quarantine": 15, "changes": 15, "points": 25}
@@ -64,7 +65,8 @@ def batch_page(
             list_points(actor, match, batch_id=batch_id, limit=points.fetch, offset=points.offset)
         ),
         aside=points_named(actor, batch_id, visit.request.query_params.getlist("aside")),
-        cycles=coming_cycles(actor, 6),
+        cycles=coming_cycles(actor),
+        asked=asked_date(batch),
         future=any(each["effective_at"] > instant_text(actor.now) for each in batch["decisions"]),
         options=option_groups(),
         panels=visit.panels("BATCH_PANELS", batch),

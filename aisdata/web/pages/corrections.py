@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 
 from aisdata.model.errors import InputError
 from aisdata.web.forms import Form
+from aisdata.web.pages.home import coming_cycles
 from aisdata.web.parts import Panel
 from aisdata.web.visit import Visit
 from aisdata.workflow.access import Actor
@@ -53,7 +54,7 @@ def compare(visit: Visit, batch_id: int) -> Response:
 
 def _of_point(actor: Actor, point: Mapping[str, Any]) -> dict[str, Any]:
     rows = list_nonconformances(actor, closed_too=True, point=point["uuid"])
-    return {"point": point, "rows": rows}
+    return {"point": point, "rows": rows, "cycles": coming_cycles(actor)}
 
 
 def _of_batch(actor: Actor, batch: Mapping[str, Any]) -> dict[str, Any] | None:

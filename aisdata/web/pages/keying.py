@@ -11,12 +11,14 @@ from aisdata.model.vocabulary import Kind, Role
 from aisdata.web.downloads import made_download
 from aisdata.web.option_fields import option_groups
 from aisdata.web.parts import Link, Panel
-from aisdata.web.rendering import counted, label, sentence
+from aisdata.web.rendering import counted
 from aisdata.web.visit import PageRequest, Visit
+from aisdata.web.wording import label, sentence
 from aisdata.workflow.access import Actor
 from aisdata.workflow.batch_views import save_document
 from aisdata.workflow.keying import entering, jobs
 from aisdata.workflow.keying.finishing import finish_round
+from aisdata.workflow.keying.reading import ident_of
 from aisdata.workflow.keying.views import job_document_id, list_jobs, show_job
 from aisdata.workflow.source_options import Provenance
 
@@ -90,7 +92,7 @@ def save(visit: Visit, job_id: int) -> Response:
 @router.post("/jobs/{job_id}/remove")
 def remove(visit: Visit, job_id: int) -> Response:
     entering.remove_entry(visit.actor, job_id, visit.text("key"))
-    ident = visit.text("key").split(":", 3)[-1]
+    ident = ident_of(visit.text("key"))
     return visit.redirect(f"/jobs/{job_id}/key", f"Your keying is without {ident}.")
 
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 from markupsafe import Markup
 
 from aisdata.web.downloads import made_download, report_page
+from aisdata.web.option_fields import form_values
 from aisdata.web.parts import Link, Panel
 from aisdata.web.visit import Visit
 from aisdata.workflow.access import Actor
@@ -38,7 +39,8 @@ def report_error(visit: Visit) -> Response:
 def nonconformance(visit: Visit, number: int) -> Response:
     shown = views.show_nonconformance(visit.actor, number, _MOST_RECORDS)
     body = Markup(record_html("nonconformance", shown, embedded=True))
-    return visit.page("nonconformances/one.html", nc=shown, record=body)
+    options = form_values(shown.get("import_options", ""))
+    return visit.page("nonconformances/one.html", nc=shown, record=body, options=options)
 
 
 @router.get("/{number}/print")

@@ -1,5 +1,6 @@
 """Publications: what is due, issuing it, and the packages that have gone out."""
 
+from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -7,11 +8,12 @@ from fastapi import APIRouter, Response
 from aisdata.exchange.package import CHANGES_HTML
 from aisdata.model.airac import Cycle
 from aisdata.model.errors import RefusedError
-from aisdata.web.downloads import download, report_page
+from aisdata.web.downloads import download, made_download, report_page
 from aisdata.web.parts import Job, Link, Panel
 from aisdata.web.visit import Visit
 from aisdata.workflow.access import Actor
 from aisdata.workflow.publication import issued
+from aisdata.workflow.publication.checking import signed_manifest
 from aisdata.workflow.publication.running import run_publications, run_scheduled
 from aisdata.workflow.publication.setup import change_publication
 from aisdata.workflow.publication.status import publication_status
@@ -65,7 +67,13 @@ def resume(visit: Visit, name: str) -> Response:
 def package(visit: Visit, name: str) -> Response:
     found, pager = issued.show_package(visit.actor, name), visit.pager()
     files = pager.rows(pager.cut(found["files"]))
-    return visit.page("publications/package.html", package=found, files=files)
+    signer = signed_manifest(Path(found["path"])).fingerprint if found["files"] else ""
+    return visit.page("publications/package.html", package=found, files=files, signer=signer)
+
+
+@router.get("/publications/packages/{name}/zip")
+def zipped(visit: Visit, name: str) -> Response:
+    return made_download(lambda path: issued.zip_package(visit.actor, name, path))
 
 
 @router.get("/publications/packages/{name}/changes")

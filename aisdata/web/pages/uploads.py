@@ -45,7 +45,7 @@ def upload(visit: Visit) -> Response:
     except BaseException:
         visit.site.shelf.remove(folder)
         raise
-    return visit.redirect(f"/uploads/{key}")
+    return visit.redirect(_preview_address(visit, key))
 
 
 @router.get("/uploads/{key}")
@@ -98,7 +98,7 @@ def report(visit: Visit, key: str, csv: bool = False) -> Response:
 
 @router.post("/uploads/{key}")
 def check_or_import(visit: Visit, key: str) -> Response:
-    again = f"/uploads/{key}?{_address(visit, SourceOptions, Provenance)}"
+    again = _preview_address(visit, key)
     if not visit.text("import"):
         return visit.redirect(again)
     visit.actor.require(Role.OPERATOR)
@@ -120,6 +120,10 @@ def _uploaded(visit: PageRequest, key: str) -> Path:
 
 def _query(visit: PageRequest) -> Form:
     return Form(visit.request, FormData([*visit.request.query_params.multi_items()]))
+
+
+def _preview_address(form: Form, key: str) -> str:
+    return f"/uploads/{key}?{_address(form, SourceOptions, Provenance)}".removesuffix("?")
 
 
 def _address(form: Form, *options: type) -> str:

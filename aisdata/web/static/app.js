@@ -8,6 +8,13 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+document.addEventListener("click", ({ target }) => {
+  if (!target.dataset.fills) return;
+  const field = target.form.elements[target.dataset.fills];
+  field.value = target.textContent;
+  field.focus();
+});
+
 // A second press while the server works would repeat the step.
 document.addEventListener("submit", (event) => {
   const form = event.target;

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from sqlalchemy import Connection, select
 
@@ -61,6 +62,18 @@ def issued_file(actor: Actor, package_name: str, file_name: str) -> Path:
             _require_unchanged(path := Path(package["path"]) / file_name, entry["sha256"])
             return path
     raise NotFoundError(f"{package['path']} has no file {file_name!r}")
+
+
+def zip_package(actor: Actor, name: str, output: Path) -> str:
+    """Pack a package's folder, if it is still as it went out. Returns a name for the archive."""
+    package = show_package(actor, name)
+    if not package["files"]:
+        raise NotFoundError(f"{package['path']} is gone; `aisdata publish reissue` makes it again")
+    with ZipFile(output, "w", ZIP_DEFLATED) as archive:
+        for entry in package["files"]:
+            _require_unchanged(path := Path(package["path"]) / entry["name"], entry["sha256"])
+            archive.write(path, f"{package['package']}/{entry['name']}")
+    return f"{package['package']}.zip"
 
 
 def _require_unchanged(path: Path, sha256: str) -> None:
