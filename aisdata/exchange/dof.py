@@ -1,7 +1,6 @@
 """Read the FAA's Digital Obstacle File, and its change file."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
@@ -24,7 +23,7 @@ from aisdata.model.points import per_value, point_table
 from aisdata.model.texts import text_array, text_series
 from aisdata.model.units import UM_PER_FOOT
 from aisdata.model.vocabulary import Kind, Severity
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 Layout = dict[str, list[int]]
 """Each field's first and last column."""
@@ -35,9 +34,8 @@ _WITHDRAWALS = ["DISMANTLE", "REMOVE"]
 _NOT_ATTRIBUTES = ["change", "ident", "latitude", "longitude", "elevation_ft"]
 
 
-@cache
 def _file() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "dof.toml").read_text(encoding="utf-8"))
+    return format_data("dof")
 
 
 @cache

@@ -7,18 +7,15 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
 from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from aisdata.exchange.delivery import Account, Chunk, Reader
-from aisdata.exchange.options import ReadOptions
-from aisdata.exchange.source import Source
+from aisdata.exchange.delivery import Account, Chunk
 from aisdata.model.angle import Axis
 from aisdata.model.attributes import attributes_text
 from aisdata.model.columns import parse_angles
-from aisdata.model.errors import DamageError, InputError
+from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, limitation_finding, summary_for
 from aisdata.model.length import DecimalMark, parse_length, plain_number
 from aisdata.model.points import CHUNK_ROWS, RECEIPT, RECORD, UNCONVERTED, point_table
@@ -228,15 +225,3 @@ def _findings(points: pd.DataFrame, drafts: list[Draft]) -> list[Finding]:
         else:
             findings += summary_for(places.loc[labels], *remark)
     return findings
-
-
-def read_back_with(read: Reader, path: Path) -> Iterator[pd.DataFrame]:
-    """Our own export as its reader gives it. Any error means that it was written wrongly."""
-    account = Account("export")
-    for chunk in read(Source(path), ReadOptions(), account):
-        for finding in (*account.findings, *chunk.findings):
-            if finding.severity is Severity.ERROR:
-                raise DamageError(
-                    f"the export reads back wrongly at {finding.ident}: {finding.message}"
-                )
-        yield chunk.points.drop(columns=list(UNCONVERTED), errors="ignore")

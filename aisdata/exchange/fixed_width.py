@@ -3,20 +3,15 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, timedelta
 from fractions import Fraction
-from pathlib import Path
 
 import pandas as pd
 
-from aisdata.exchange.delivery import Account, Reader
 from aisdata.exchange.edition import Written
-from aisdata.exchange.options import ReadOptions
-from aisdata.exchange.source import Source
 from aisdata.model.attributes import attributes_of, attributes_text
-from aisdata.model.errors import DamageError
-from aisdata.model.finding import Finding, summary_for
+from aisdata.model.finding import summary_for
 from aisdata.model.points import IDENTITY, RECORD
 from aisdata.model.pointset import PointSet
 from aisdata.model.units import UM_PER_FOOT, UM_PER_METRE
@@ -77,24 +72,6 @@ def other_unit(name: str) -> tuple[str, Fraction] | None:
         return None
     other, factor = _OTHER_UNIT[unit]
     return f"{stem}_{other}", factor
-
-
-def read_own_file(path: Path, read: Reader) -> Iterator[pd.DataFrame]:
-    """The points of a file just written, in which the reader must find no error."""
-    account = Account(path.suffix)
-
-    def refuse_errors(findings: list[Finding]) -> None:
-        for finding in findings:
-            if finding.severity is Severity.ERROR:
-                raise DamageError(
-                    f"the file just written does not read back: line {finding.line}, "
-                    f"{finding.ident or 'header'}: {finding.message}"
-                )
-
-    for chunk in read(Source(path), ReadOptions(), account):
-        refuse_errors(chunk.findings)
-        yield chunk.points
-    refuse_errors(account.findings)
 
 
 class Report:

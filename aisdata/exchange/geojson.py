@@ -11,21 +11,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aisdata.exchange.delivery import Account, Chunk
-from aisdata.exchange.drafts import Draft, chunks_of, read_back_with
+from aisdata.exchange.drafts import Draft, chunks_of
 from aisdata.exchange.edition import Edition, Writer, Written
 from aisdata.exchange.json_stream import JsonStream
 from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.own_file import read_own_file
 from aisdata.exchange.properties import Properties
 from aisdata.exchange.source import Source
 from aisdata.exchange.table.native import decimal_texts
 from aisdata.model.attributes import pack_attributes
 from aisdata.model.clock import instant_text
 from aisdata.model.errors import InputError
-from aisdata.model.points import RECORD
+from aisdata.model.points import RECORD, WGS84_CRS
 from aisdata.model.pointset import PointSet
 from aisdata.model.units import UAS_PER_DEGREE, UM_PER_METRE
 
-_WGS84 = "EPSG:4326"
 _CRS_NAME = re.compile(r".*?(?:(CRS:?84)|EPSG[:/](?:[0-9.]*[:/])?([0-9]{4,6}))", re.IGNORECASE)
 _TEXTS = [
     *(name for name, dtype in RECORD.items() if dtype == "str" and name != "attributes"),
@@ -44,13 +44,13 @@ def _drafts(
     members: Iterator[tuple[str, Any, int]], name: str, options: ReadOptions, account: Account
 ) -> Iterator[Draft]:
     properties = Properties(options, account)
-    crs, is_grid, others = _WGS84, False, {}
+    crs, is_grid, others = WGS84_CRS, False, {}
     for member, value, line in members:
         if member == "features":
             yield from _feature(value, line, crs, is_grid, properties, account)
         elif member == "crs" and value is not None:
             crs, is_grid = _crs(value, name)
-            if account.records and crs != _WGS84:
+            if account.records and crs != WGS84_CRS:
                 raise InputError(f"{name} states its crs after its features; move it before them")
         else:
             others[member] = value
@@ -67,7 +67,7 @@ def _crs(member: Any, place: str) -> tuple[str, bool]:
     stated = member.get("properties") if isinstance(member, dict) else None
     name = str(stated.get("name")) if isinstance(stated, dict) else str(member)
     if (known := _CRS_NAME.fullmatch(name)) and (known[1] or known[2] == "4326"):
-        return _WGS84, False
+        return WGS84_CRS, False
     import pyproj
 
     try:
@@ -177,4 +177,4 @@ def _number_texts(column: pd.Series) -> pa.Array:
     return pc.replace_substring_regex(exact, r"(\.[0-9]+?)0+$", r"\1")
 
 
-WRITER = Writer(".geojson", write, partial(read_back_with, read))
+WRITER = Writer(".geojson", write, partial(read_own_file, read))

@@ -1,6 +1,5 @@
 """The manifest that travels beside a file: its checksums, and what the recipient must know."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import orjson
 
 from aisdata.model.crc import CRC_32Q
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
 from aisdata.model.vocabulary import Severity
@@ -31,11 +31,6 @@ def file_blocks(path: Path) -> Iterator[bytes]:
             yield block
 
 
-def file_sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def file_entry(path: Path, name: str = "", *, by_line: bool = False) -> dict[str, Any]:
     """A file's entry in a manifest, under `name` if it is still to be renamed."""
     entry: dict[str, Any] = {
@@ -52,12 +47,6 @@ def file_entry(path: Path, name: str = "", *, by_line: bool = False) -> dict[str
 def manifest_bytes(files: list[dict[str, Any]], facts: Mapping[str, Any]) -> bytes:
     manifest = {"aisdata_manifest": MANIFEST_VERSION, **facts, "files": files}
     return orjson.dumps(manifest, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
-
-
-def write_manifest(path: Path, facts: Mapping[str, Any]) -> Path:
-    """Write the manifest of one finished file beside it."""
-    manifest_path(path).write_bytes(manifest_bytes([file_entry(path)], facts))
-    return manifest_path(path)
 
 
 def read_manifest(path: Path) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from aisdata.exchange import limits
 from aisdata.exchange.lines import LineBlocks
 from aisdata.exchange.recognition import HEAD_BYTES, recognise
 from aisdata.model.errors import InputError
+from aisdata.model.words import first_few
 
 _GZIP = b"\x1f\x8b"
 _PREFERENCE = ("aixm", "arinc424", "uddf", "dof", "geojson", "csv", "xlsx", "xls", "ods", "text")
@@ -138,8 +139,7 @@ class Source:
 
 
 def _listed(files: list[zipfile.ZipInfo]) -> str:
-    more = f" and {len(files) - 10} more" if len(files) > 10 else ""
-    return ", ".join(info.filename for info in files[:10]) + more
+    return first_few([info.filename for info in files])
 
 
 def _rank(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> int | None:

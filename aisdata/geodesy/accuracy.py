@@ -15,8 +15,6 @@ from aisdata.model.errors import InputError
 CONFIDENCE_PCT = 95
 """The level of every accuracy that states none, an operation's included."""
 
-CEP_PCT = 50
-"""The circular error probable is the two-dimensional accuracy at this level."""
 
 MAP_ERROR_M = 0.0005
 """How well a point is drawn and digitised, on the paper."""

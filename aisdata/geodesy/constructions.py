@@ -15,6 +15,7 @@ from aisdata.geodesy.ellipsoid import WGS84, geocentric_offset_m, horizon_axes
 from aisdata.geodesy.geodesic import forward, inverse
 from aisdata.geodesy.reductions import polar_offset_m
 from aisdata.model.errors import RefusedError
+from aisdata.model.units import UM_PER_METRE, UM_PER_NAUTICAL_MILE
 
 LEAST_CROSSING_DEG = 1.0
 REACH_M = 1_000_000.0
@@ -281,4 +282,4 @@ def _require_north(*stations: Place) -> None:
 
 
 def _km(length_m: float) -> str:
-    return f"{length_m / 1000:,.3f} km ({length_m / 1852:,.2f} NM)"
+    return f"{length_m / 1000:,.3f} km ({length_m * UM_PER_METRE / UM_PER_NAUTICAL_MILE:,.2f} NM)"

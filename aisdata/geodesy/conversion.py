@@ -17,14 +17,13 @@ from aisdata.geodesy.heights import Heights
 from aisdata.geodesy.options import ConversionOptions, names_file
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.finding import SUMMARY_FROM, Finding, findings_for, summary_for
-from aisdata.model.points import UNCONVERTED, integers, metres
+from aisdata.model.points import POSITION, UNCONVERTED, WGS84_CRS, integers, metres
 from aisdata.model.units import UAS_PER_DEGREE
 from aisdata.model.vocabulary import Severity
 
 if TYPE_CHECKING:
     from aisdata.geodesy.route import Outcome, Route
 
-WGS84_CRS = "EPSG:4326"
 _PLAIN_WGS84 = {WGS84_CRS, "EPSG:4979", "OGC:CRS84", "WGS84", "WGS 84"}
 
 
@@ -146,7 +145,7 @@ class Converter:
         try:
             route = self._route(stated)
         except _UnusableCrsError as error:
-            for name in ("latitude_uas", "longitude_uas"):
+            for name in POSITION:
                 table[name] = table[name].mask(rows)
             return summary_for(
                 table[rows], "crs-unusable", Severity.ERROR, str(error), "crs", stated

@@ -1,8 +1,6 @@
 """Ellipsoids, geocentric coordinates and the local horizon."""
 
-import tomllib
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from aisdata.geodesy.arrays import Floats, floats
 from aisdata.model.errors import InputError
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 
 @dataclass(frozen=True)
@@ -93,6 +91,5 @@ def named_ellipsoid(name: str) -> Ellipsoid:
     raise InputError(f"{name!r} is not a known ellipsoid; use one of: {', '.join(_table())}")
 
 
-@cache
 def _table() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "geodesy" / "ellipsoids.toml").read_text(encoding="utf-8"))
+    return format_data("geodesy/ellipsoids")

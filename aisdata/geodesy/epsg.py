@@ -21,8 +21,8 @@ from aisdata.geodesy.arrays import floats
 from aisdata.geodesy.operation import Operation
 from aisdata.geodesy.system import System, read_system, system_of
 from aisdata.model.errors import InputError
+from aisdata.model.points import WGS84_CRS
 
-WGS84_CRS = "EPSG:4326"
 NEWEST_FRAME = "EPSG:9990"  # ITRF2020, to which WGS 84 (G2296) is aligned
 
 _CODE = re.compile(r"(EPSG:\d+|PROJ:\w+)(\+(EPSG:\d+|PROJ:\w+))*", re.IGNORECASE)

@@ -13,6 +13,7 @@ from aisdata.geodesy.methods import Position
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.geodesy.system import System, read_system
 from aisdata.model.errors import InputError
+from aisdata.model.points import WGS84_CRS
 
 PLATE_ERROR_M_PER_YEAR = 0.003
 VELOCITY_ERROR_M_PER_YEAR = 0.001
@@ -37,7 +38,7 @@ def target_frame(options: ConversionOptions) -> System | None:
 
 def targets(source: System, options: ConversionOptions) -> list[System]:
     """Where to look for an operation, in order. Empty if the source is there already."""
-    frame, plain = target_frame(options), read_system(epsg.WGS84_CRS)
+    frame, plain = target_frame(options), read_system(WGS84_CRS)
     if source.is_plain_wgs84 or (source.is_wgs84 and not frame):
         return []
     # EPSG's ways to WGS 84 as a whole take no notice of time.

@@ -1,6 +1,5 @@
 """Elevations from ellipsoidal heights, h = H + N, and from national datums by an offset."""
 
-import hashlib
 import math
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -13,6 +12,7 @@ from aisdata.geodesy.accuracy import combined
 from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.model.attributes import attributes_of, attributes_text
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, summary_for
 from aisdata.model.points import degrees, metres, per_value
@@ -34,7 +34,7 @@ class Heights:
         self.geoid_sha256 = ""
         if self._geoid:
             try:
-                self.geoid_sha256 = hashlib.sha256(self._geoid.read_bytes()).hexdigest()
+                self.geoid_sha256 = file_sha256(self._geoid)
             except OSError as error:
                 raise InputError(f"cannot read the geoid {self._geoid}: {error.strerror}") from None
             geoid.grid_undulation_m(self._geoid, 0, 0)  # refuse a wrong file before any work

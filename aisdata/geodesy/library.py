@@ -3,7 +3,6 @@
 import difflib
 import tomllib
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import orjson
 
 from aisdata.geodesy.operation import Operation
 from aisdata.model.errors import InputError, NotFoundError
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 
 def named_operation(name: str, folder: Path | None = None) -> Operation:
@@ -73,6 +72,5 @@ def _files(folder: Path | None) -> dict[str, Path]:
     return {path.stem.casefold(): path for path in sorted(folder.glob("*.toml"))} if folder else {}
 
 
-@cache
 def _shipped() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "geodesy" / "operations.toml").read_text(encoding="utf-8"))
+    return format_data("geodesy/operations")

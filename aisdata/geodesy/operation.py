@@ -15,6 +15,7 @@ from aisdata.geodesy.definition import Definition
 from aisdata.geodesy.ellipsoid import Ellipsoid, named_ellipsoid
 from aisdata.geodesy.methods import METHODS, Position, Shift
 from aisdata.geodesy.system import System, read_system
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError
 
 
@@ -172,7 +173,7 @@ def _area(given: Definition, source: System | None) -> Area:
 
 def _grid_checksums(given: Definition, text: str) -> dict[str, str]:
     paths = filter(None, map(pipeline.find_grid, pipeline.grid_names(text)))
-    checksums = {path.name: pipeline.file_sha256(path) for path in paths}
+    checksums = {path.name: file_sha256(path) for path in paths}
     if given.has("grid_sha256") and given.values["grid_sha256"] != checksums:
         given.refuse(
             f"the grid files have changed: their SHA-256 is now {checksums}, "

@@ -1,6 +1,5 @@
 """PROJ pipelines from longitude, latitude and height to the same, in degrees from Greenwich."""
 
-import hashlib
 import os
 import re
 from pathlib import Path
@@ -76,8 +75,3 @@ def find_grid(name: str) -> Path | None:
     own = datadir.get_user_data_dir()  # type: ignore[attr-defined]
     folders = [own, *datadir.get_data_dir().split(os.pathsep)]
     return next((path for folder in folders if (path := Path(folder, name)).is_file()), None)
-
-
-def file_sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -9,6 +9,7 @@ import orjson
 
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.model.errors import InputError
+from aisdata.model.option import flag
 
 _SET_BY_THE_OFFICE = {"target_frame", "target_epoch", "operations_dir"}
 
@@ -47,7 +48,7 @@ def read_record(options: ConversionOptions) -> Any:
     """The record in the `replay` file: alone, or within the JSON of a conversion or a batch."""
     assert options.replay
     if others := set(options_json(options)) - _SET_BY_THE_OFFICE - {"replay"}:
-        flags = ", ".join(f"--{name.replace('_', '-')}" for name in sorted(others))
+        flags = ", ".join(map(flag, sorted(others)))
         raise InputError(f"--replay takes every option from its record; leave out {flags}")
     try:
         report = orjson.loads(options.replay.read_bytes())

@@ -16,7 +16,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from aisdata.model.texts import blank_array, content, text_array, text_series
-from aisdata.model.units import UM_PER_FOOT, UM_PER_METRE
 
 _NEEDS_ESCAPE = re.compile(rb'["\\\x00-\x1f]')
 
@@ -87,10 +86,3 @@ def attribute_numbers(unpacked: pd.DataFrame, name: str) -> NDArray[np.float64]:
         return np.full(len(unpacked), np.nan)
     numbers = pd.to_numeric(unpacked[name], errors="coerce")
     return np.asarray(numbers.to_numpy(dtype=np.float64, na_value=np.nan))
-
-
-def attribute_metres(unpacked: pd.DataFrame, stem: str) -> NDArray[np.float64]:
-    """A length such as `length` or `height`, whether it was received in metres or in feet."""
-    in_metres = attribute_numbers(unpacked, f"{stem}_m")
-    from_feet = attribute_numbers(unpacked, f"{stem}_ft") * UM_PER_FOOT / UM_PER_METRE
-    return np.where(np.isnan(in_metres), from_feet, in_metres)

@@ -79,6 +79,10 @@ def summary_for(
     return [replace(first, count=len(points), rows=points.index.to_numpy())]
 
 
+def errors_among(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity is Severity.ERROR]
+
+
 def count_by_severity(findings: Iterable[Finding]) -> dict[Severity, int]:
     counts = dict.fromkeys(Severity, 0)
     for finding in findings:

@@ -1,6 +1,6 @@
 """Options declared once as dataclass fields, for the command line, the pages and Python alike."""
 
-from dataclasses import field
+from dataclasses import Field, field
 from typing import Any
 
 
@@ -11,3 +11,12 @@ def option(help: str, metavar: str = "", default: Any = None, flag: str = "") ->
     `Path`. A `Path` names a file on the machine, so the web application never takes one as text.
     """
     return field(default=default, metadata={"help": help, "metavar": metavar, "flag": flag})
+
+
+def flag(name: str) -> str:
+    """`--survey-date` for `survey_date`."""
+    return "--" + name.replace("_", "-")
+
+
+def flag_of(declared: Field[Any]) -> str:
+    return str(declared.metadata["flag"] or flag(declared.name))

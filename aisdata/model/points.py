@@ -20,6 +20,8 @@ CHUNK_ROWS = 50_000
 
 IDENTITY = ("kind", "ident", "aerodrome", "region")
 
+POSITION = ("latitude_uas", "longitude_uas")
+
 VALUES = {
     "use": "str",
     "name": "str",
@@ -65,6 +67,9 @@ Until then `latitude_uas` and `longitude_uas` hold the numbers of the file, on i
 
 _ABSENT: dict[str, Any] = {"str": "", "Int64": pd.NA, "bool": False, "float64": np.nan}
 _RUNWAY = re.compile(r"(?:RWY?|RUNWAY)? *([0-9]{1,2}) *([A-Z]?)")
+WGS84_CRS = "EPSG:4326"
+"""What the column `crs` says of a point that needs no conversion."""
+
 RUNWAY_KINDS = (Kind.THRESHOLD, Kind.RUNWAY_END)
 REFERENCE_KINDS = (Kind.ARP, Kind.HRP)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from aisdata.model.errors import NotFoundError
 from aisdata.model.points import CHUNK_ROWS
@@ -105,11 +105,6 @@ def open_nonconformance(
 
 def add_note(step: Step, number: int, field: Field, value: str | int) -> None:
     step.add(entries, nonconformance_id=number, field=field, value=value)
-
-
-def count_nonconformances(connection: Connection, *conditions: ColumnElement[bool]) -> int:
-    query = select(func.count()).select_from(nonconformances).where(*conditions)
-    return connection.scalar(query) or 0
 
 
 def read_nonconformances(

@@ -16,12 +16,13 @@ from aisdata.geodesy.conversion import Converter, NoCrsError
 from aisdata.geodesy.coordinates import Coordinates
 from aisdata.model.catalogue import Catalogue, Requirement
 from aisdata.model.errors import InputError, RefusedError
+from aisdata.model.finding import errors_among
 from aisdata.model.points import metres
 from aisdata.model.units import UM_PER_METRE
 from aisdata.quality.catalogues import DEFAULT_CATALOGUE, catalogue_text
 from aisdata.quality.classes import requirements
 from aisdata.workflow.defaults import completed, default_values
-from aisdata.workflow.screening import errors_among, without_errors
+from aisdata.workflow.screening import without_errors
 from aisdata.workflow.source_options import SourceOptions
 
 DECISIONS = ("keep", "transform", "fit", "resurvey")

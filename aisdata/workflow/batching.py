@@ -14,7 +14,7 @@ from sqlalchemy import select
 from aisdata import __version__
 from aisdata.model.catalogue import Catalogue
 from aisdata.model.errors import RefusedError
-from aisdata.model.finding import Finding, count_by_severity, summary_for
+from aisdata.model.finding import Finding, count_by_severity, errors_among, summary_for
 from aisdata.model.overlap import overlapped
 from aisdata.model.points import constant
 from aisdata.model.progress import report
@@ -29,7 +29,7 @@ from aisdata.store.tables import points as tables
 from aisdata.store.uuids import new_uuids
 from aisdata.store.versions import current_versions, point_ids_of
 from aisdata.workflow.corrective.opening import open_for_quarantine
-from aisdata.workflow.screening import REPEATED, Screened, errors_among, rows_of
+from aisdata.workflow.screening import REPEATED, Screened, rows_of
 from aisdata.workflow.source_options import Provenance
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from aisdata import __version__
+from aisdata.exchange.table.escape import inert
 from aisdata.model.clock import brief_text, system_clock
 from aisdata.model.errors import InputError
 from aisdata.workflow.staging import whole_file
@@ -70,9 +71,4 @@ def _write_csv(path: Path, results: Sequence[Result]) -> None:
             unreadable = {"severity": "error", "rule": "unreadable", "message": result.get("error")}
             for finding in result.get("findings", [unreadable]):
                 cells = [Path(result["file"]).name, *(finding.get(name) for name in _COLUMNS)]
-                table.writerow(map(_inert, cells))
-
-
-def _inert(cell: Any) -> Any:
-    """A spreadsheet must not run a sender's text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+                table.writerow(inert(cell) if isinstance(cell, str) else cell for cell in cells)

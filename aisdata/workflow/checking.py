@@ -7,13 +7,13 @@ from typing import Any
 from aisdata.exchange.delivery import Account
 from aisdata.model.catalogue import Catalogue
 from aisdata.model.clock import system_clock
-from aisdata.model.finding import Finding, count_by_severity
+from aisdata.model.finding import Finding, count_by_severity, errors_among
 from aisdata.model.pointset import PointSet
 from aisdata.model.vocabulary import Severity
 from aisdata.quality.catalogues import DEFAULT_CATALOGUE, catalogue_text
 from aisdata.quality.validation import Context
 from aisdata.workflow.comparison import record_view
-from aisdata.workflow.screening import Intake, Screened, errors_among, screen, without_errors
+from aisdata.workflow.screening import Intake, Screened, screen, without_errors
 from aisdata.workflow.source_options import SourceOptions
 
 

@@ -9,10 +9,8 @@ import pandas as pd
 from aisdata.geodesy.geodesic import inverse
 from aisdata.model.angle import Axis, degrees_text, dms_text
 from aisdata.model.attributes import attributes_of
-from aisdata.model.points import IDENTITY, VALUES, degrees
+from aisdata.model.points import IDENTITY, POSITION, VALUES, degrees
 from aisdata.model.units import UAS_PER_SECOND, UM_PER_METRE, metres_text
-
-_POSITION = ("latitude_uas", "longitude_uas")
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def field_name(column: str) -> str:
 def value_text(column: str, value: Any) -> str:
     if pd.isna(value):
         return ""
-    if column in ("latitude_uas", "longitude_uas"):
+    if column in POSITION:
         text = dms_text(int(value), Axis(field_name(column)), 6)
         return text[:-4] + text[-4:-2].rstrip("0") + text[-2:]
     return metres_text(int(value)) if column.endswith("_um") else str(value)
@@ -46,7 +44,7 @@ def value_text(column: str, value: Any) -> str:
 
 def distances_m(first: pd.DataFrame, second: pd.DataFrame) -> pd.Series:
     """Between the positions of two aligned tables."""
-    ends = [degrees(table[name]) for table in (first, second) for name in _POSITION]
+    ends = [degrees(table[name]) for table in (first, second) for name in POSITION]
     return pd.Series(inverse(*ends)[2], index=first.index)
 
 

@@ -9,6 +9,7 @@ from aisdata.model.catalogue import Catalogue
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding, findings_for
 from aisdata.model.length import parse_length
+from aisdata.model.option import flag
 from aisdata.model.points import (
     IDENTITY,
     RECORD,
@@ -42,13 +43,14 @@ def default_values(options: Defaults) -> dict[str, str | int]:
 
 
 def _accuracy_um(name: str, text: str) -> int:
-    flag = "--" + name.replace("_", "-")
     try:
         accuracy_um = int(parse_length(text, None if text.strip()[-1:].isalpha() else "m"))
     except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
+        raise InputError(f"{flag(name)}: {error}") from None
     if accuracy_um <= 0:
-        raise InputError(f"{flag} {text} would claim a perfect value; leave it out if unknown")
+        raise InputError(
+            f"{flag(name)} {text} would claim a perfect value; leave it out if unknown"
+        )
     return accuracy_um
 
 

@@ -8,12 +8,13 @@ from pathlib import Path
 from aisdata.model.airac import parse_when
 from aisdata.model.clock import system_clock
 from aisdata.model.errors import InputError, RefusedError
+from aisdata.model.finding import errors_among
 from aisdata.model.pointset import PointSet
+from aisdata.model.words import counted
 from aisdata.workflow.access import Actor
 from aisdata.workflow.checking import convert_file
 from aisdata.workflow.diffing import Changes, compare_points, other_versions
 from aisdata.workflow.publication.checking import records_path
-from aisdata.workflow.screening import errors_among
 from aisdata.workflow.selection import Selection
 from aisdata.workflow.snapshot import take_snapshot
 from aisdata.workflow.source_options import SourceOptions
@@ -72,7 +73,7 @@ def _read(path: Path, options: SourceOptions, errors: list[str]) -> PointSet:
         raise RefusedError(f"{path} cannot be compared: {damage[0].message}")
     if unread := errors_among(report.findings):
         errors.append(
-            f"{path} has {sum(finding.count for finding in unread):,} error(s), the first on line "
+            f"{path} has {counted(sum(each.count for each in unread), 'error')}, the first on line "
             f"{unread[0].line}. Those records are left out, and may show as new or withdrawn; "
             "`aisdata check` lists them."
         )

@@ -10,8 +10,8 @@ from aisdata.geodesy.fitting.fit import Fit
 from aisdata.geodesy.fitting.options import FitOptions
 from aisdata.geodesy.library import operation_toml, read_operation
 from aisdata.model.errors import InputError, RefusedError
+from aisdata.model.finding import errors_among
 from aisdata.model.points import point_table
-from aisdata.workflow.screening import errors_among
 from aisdata.workflow.staging import whole_file
 
 

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from aisdata.exchange.manifest import file_blocks, file_sha256
+from aisdata.exchange.manifest import file_blocks
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.finding import Finding
 from aisdata.model.vocabulary import Role

@@ -9,9 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sqlalchemy import Connection, func, select
 
+from aisdata.geodesy.arrays import Floats
 from aisdata.geodesy.geodesic import forward, geocentric_m, inverse
 from aisdata.model.points import RUNWAY_KINDS, degrees, point_label
 from aisdata.model.pointset import PointSet
@@ -34,8 +35,6 @@ _MOST_AERODROMES = 30
 _MOST_HELD = 2000
 _MOST_LABELS = 80
 _LETTER_PX, _LINE_PX = 6.8, 12
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from sqlalchemy import Connection, select
 
 from aisdata.geodesy.geodesic import inverse
-from aisdata.model.points import IDENTITY, degrees
+from aisdata.model.points import IDENTITY, POSITION, degrees
 from aisdata.store.batches import read_batch
 from aisdata.store.database import Store
 from aisdata.store.frames import fetch_frame
@@ -18,8 +18,6 @@ from aisdata.store.versions import version_columns, versions_by_id
 from aisdata.workflow.access import Actor
 from aisdata.workflow.choice import chosen_versions
 from aisdata.workflow.comparison import differences, record_view
-
-_POSITION = ("latitude_uas", "longitude_uas")
 
 
 @dataclass(frozen=True)
@@ -48,13 +46,13 @@ def _changed(store: Store, ids: range) -> pd.DataFrame:
     """Kept, as versions never change and a reviewer pages through them."""
     with store.reading() as connection:
         previous = versions.alias("previous")
-        columns = [versions.c[name] for name in ("id", "previous_id", *_POSITION)]
-        before = [previous.c[name].label(f"previous_{name}") for name in _POSITION]
+        columns = [versions.c[name] for name in ("id", "previous_id", *POSITION)]
+        before = [previous.c[name].label(f"previous_{name}") for name in POSITION]
         query = select(*columns, *before).where(
             versions.c.id.between(ids.start, ids.stop - 1), previous.c.id == versions.c.previous_id
         )
         table = fetch_frame(connection, query)
-    ends = [degrees(table[prefix + name]) for prefix in ("previous_", "") for name in _POSITION]
+    ends = [degrees(table[prefix + name]) for prefix in ("previous_", "") for name in POSITION]
     changed = table[["previous_id"]].assign(
         previous_latitude=ends[0], previous_longitude=ends[1], distance_m=inverse(*ends)[2]
     )
@@ -62,7 +60,7 @@ def _changed(store: Store, ids: range) -> pd.DataFrame:
 
 
 def batch_positions(connection: Connection, ids: range) -> pd.DataFrame:
-    table = version_columns(connection, ids, "point_id", "withdrawn", *_POSITION)
+    table = version_columns(connection, ids, "point_id", "withdrawn", *POSITION)
     return table[["point_id", "withdrawn"]].assign(
         latitude=degrees(table["latitude_uas"]), longitude=degrees(table["longitude_uas"])
     )

@@ -15,7 +15,7 @@ from aisdata.exchange.delivery import Account, Chunk
 from aisdata.exchange.readers import read_delivery
 from aisdata.geodesy.conversion import Converter
 from aisdata.model.errors import InputError
-from aisdata.model.finding import Finding, summary_for
+from aisdata.model.finding import Finding, errors_among, summary_for
 from aisdata.model.overlap import overlapped
 from aisdata.model.points import IDENTITY
 from aisdata.model.pointset import PointSet, release_memory
@@ -42,10 +42,6 @@ def rows_of(findings: Iterable[Finding]) -> NDArray[np.int64]:
         else:
             many.append(np.asarray(finding.rows, dtype=np.int64))
     return np.unique(np.concatenate([np.array(single, dtype=np.int64), *many]))
-
-
-def errors_among(findings: Iterable[Finding]) -> list[Finding]:
-    return [finding for finding in findings if finding.severity is Severity.ERROR]
 
 
 def without_errors(points: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:

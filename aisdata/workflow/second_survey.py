@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection
 
-from aisdata.exchange.manifest import file_sha256
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError, RefusedError
-from aisdata.model.finding import Finding
+from aisdata.model.finding import Finding, errors_among
 from aisdata.model.points import IDENTITY
 from aisdata.model.pointset import PointSet
 from aisdata.quality.comparison import OUTCOMES
@@ -21,7 +21,7 @@ from aisdata.workflow.access import Actor
 from aisdata.workflow.corrective.roles import WORKERS, held_role
 from aisdata.workflow.importing import keep_file
 from aisdata.workflow.records.printing import plain_rows
-from aisdata.workflow.screening import Intake, errors_among, without_errors
+from aisdata.workflow.screening import Intake, without_errors
 from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import SourceOptions
 

@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sqlalchemy import Connection
 
-from aisdata.exchange.manifest import file_sha256
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError, RefusedError
-from aisdata.model.points import IDENTITY, RECORD
+from aisdata.model.finding import errors_among
+from aisdata.model.points import IDENTITY, POSITION, RECORD
 from aisdata.model.vocabulary import Role
 from aisdata.store.batches import Batch, Entry, batch_subject, read_batch, read_quarantine
 from aisdata.store.chain import Step
@@ -39,12 +40,11 @@ from aisdata.workflow.comparison import (
 from aisdata.workflow.defaults import with_origination
 from aisdata.workflow.importing import keep_file
 from aisdata.workflow.policy import Method
-from aisdata.workflow.screening import Intake, errors_among, without_errors
+from aisdata.workflow.screening import Intake, without_errors
 from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import SourceOptions
 
 _MOST_DIFFERENCES_RECORDED = 200
-_POSITION = {"latitude_uas", "longitude_uas"}
 _HEIGHTS = ("elevation_um", "ellipsoidal_height_um")
 
 
@@ -141,7 +141,7 @@ def _covered_by_record_crc(connection: Connection, batch: Batch) -> tuple[list[i
     notes = []
     for coverage, rows in table.groupby("origin_crc"):
         columns = set(RECORD if coverage == "*" else coverage.split(","))
-        enough = pd.Series(columns >= _POSITION, index=rows.index)
+        enough = pd.Series(columns.issuperset(POSITION), index=rows.index)
         for height in set(_HEIGHTS) - columns:
             enough &= rows[height].isna()
         covered += rows.index[enough].tolist()

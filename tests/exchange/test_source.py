@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aisdata.exchange import limits, lines
-from aisdata.exchange.manifest import write_manifest
+from aisdata.exchange.manifest import file_entry, manifest_bytes, manifest_path
 from aisdata.exchange.recognition import recognise
 from aisdata.exchange.source import Source
 from aisdata.model.errors import InputError
@@ -187,7 +187,7 @@ def test_a_checksum_may_be_of_the_unpacked_file(tmp_path):
 def test_any_mismatch_wins(tmp_path):
     path = tmp_path / "table.csv"
     path.write_bytes(TABLE)
-    write_manifest(path, {})
+    manifest_path(path).write_bytes(manifest_bytes([file_entry(path)], {}))
     assert read_file(path).account.file_crc == "match"
     (tmp_path / "table.csv.crc").write_text("3010BF7F")
     assert read_file(path).account.file_crc == "mismatch"

@@ -45,7 +45,7 @@ def test_coverage_factors():
     factors = [accuracy.coverage_factor(pct, n) for pct in (50, 90, 95) for n in (1, 2, 3)]
     printed = [0.674, 1.177, 1.538, 1.645, 2.146, 2.500, 1.960, 2.448, 2.795]
     assert factors == pytest.approx(printed, abs=6e-4)
-    assert accuracy.at_confidence(1, accuracy.CEP_PCT, 95, 2) == pytest.approx(2.079, abs=1e-3)
+    assert accuracy.at_confidence(1, 50, 95, 2) == pytest.approx(2.079, abs=1e-3)
     assert np.isnan(accuracy.combined(3, np.nan))
 
 

@@ -67,7 +67,7 @@ def test_a_changed_parent_holds_up_exports_until_its_dependants_are_recomputed(o
     assert apart_m(place(office.exported()["ALPHA"]), reached(EXA, 87.5, 10 * NM)) < 1e-4
     office.clock.move(hours=1)
     moved = approve(office.approver, office.verified([vor(latitude=MOVED)]), "2603")
-    assert "2 calculated point(s) are stale" in moved.warnings[-1]
+    assert "held up by 2 stale calculated points" in moved.warnings[-1]
 
     assert set(office.exported(effective="2602")) == {"EXA", "MAST1", "ALPHA", "BRAVO"}
     words = "2 calculated.*ALPHA.*latitude.*BRAVO.*calc recompute --effective 2026-03-19`"

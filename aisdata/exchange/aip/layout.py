@@ -1,11 +1,10 @@
 """The AIP's tables, from `formats/aip.toml`."""
 
-import tomllib
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 
 @dataclass(frozen=True)
@@ -22,9 +21,8 @@ class Table:
     """Whether a point's columns are printed as numbered lines."""
 
 
-@cache
 def settings() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "aip.toml").read_text(encoding="utf-8"))
+    return format_data("aip")
 
 
 @cache

@@ -10,15 +10,16 @@ from lxml import etree
 from aisdata.exchange.aip.cells import EAST_OR_WEST
 from aisdata.exchange.aip.layout import settings, tables
 from aisdata.exchange.delivery import Account, Chunk
-from aisdata.exchange.drafts import Draft, chunks_of, read_back_with
+from aisdata.exchange.drafts import Draft, chunks_of
 from aisdata.exchange.options import ReadOptions
+from aisdata.exchange.own_file import read_own_file
 from aisdata.exchange.source import Source
 from aisdata.model.errors import DamageError
 from aisdata.model.points import RECORD
 
 
 def read_back(path: Path) -> Iterator[pd.DataFrame]:
-    return read_back_with(_read, path)
+    return read_own_file(_read, path)
 
 
 def _read(source: Source, options: ReadOptions, account: Account) -> Iterator[Chunk]:

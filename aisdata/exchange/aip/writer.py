@@ -20,9 +20,9 @@ from aisdata.model.points import CHUNK_ROWS, IDENTITY
 from aisdata.model.pointset import PointSet
 from aisdata.model.units import UM_PER_METRE
 from aisdata.model.vocabulary import Severity
+from aisdata.model.words import MONTHS
 
 _ROWS_AT_A_TIME = CHUNK_ROWS // 2
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _PREFACE = (
     "<h1>Aeronautical data tables</h1>\n<p>Coordinates are on WGS 84, in degrees, minutes and "
     "seconds. Values are rounded to the AIP resolution of the catalogue {catalogue}. <i>Record</i> "
@@ -98,7 +98,7 @@ def _printed(points: PointSet, placed: pd.DataFrame, edition: Edition) -> Iterat
 def _page(printed: Iterator[Printed], edition: Edition) -> Iterator[str]:
     """HTML that is also well-formed XML, so that it can be read back as a stream."""
     day = edition.effective_at
-    effective = f"{day.day:02d} {_MONTHS[day.month - 1]} {day.year}"
+    effective = f"{day.day:02d} {MONTHS[day.month - 1]} {day.year}"
     style = (files(__package__) / "page.css").read_text(encoding="utf-8")
     catalogue = text(f"{edition.catalogue.name} {edition.catalogue.version}")
     yield (

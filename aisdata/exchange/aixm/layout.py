@@ -1,11 +1,10 @@
 """The mapping between AIXM 5 features and points, from `formats/aixm5.toml`."""
 
-import tomllib
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 IDENTIFYING = ("ident", "icao", "name", "code", "purpose")
 """The meanings of simple properties that are no attributes."""
@@ -23,9 +22,8 @@ class Layout:
     extends: str = ""
 
 
-@cache
 def mapping() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "aixm5.toml").read_text(encoding="utf-8"))
+    return format_data("aixm5")
 
 
 @cache

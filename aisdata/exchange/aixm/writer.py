@@ -14,8 +14,8 @@ from aisdata.exchange.aixm.markup import Baseline, Content, element
 from aisdata.exchange.aixm.reader import read
 from aisdata.exchange.aixm.support import Point, Support, derived_uuid, uuid_of
 from aisdata.exchange.aixm.values import fitted, height, vertical_datum, vertical_datum_code
-from aisdata.exchange.drafts import read_back_with
 from aisdata.exchange.edition import Edition, Writer, Written
+from aisdata.exchange.own_file import read_own_file
 from aisdata.model.angle import degrees_text
 from aisdata.model.attributes import attributes_of
 from aisdata.model.clock import brief_text, instant_text
@@ -138,4 +138,4 @@ def _position(point: Point, type_name: str) -> tuple[tuple[str, str], set[str]]:
     return ("Point" if is_flat else "ElevatedPoint", inside), held
 
 
-WRITER = Writer(".xml", write, partial(read_back_with, read))
+WRITER = Writer(".xml", write, partial(read_own_file, read))

@@ -9,29 +9,29 @@ from aisdata.exchange.edition import Edition
 from aisdata.model.airac import Cycle
 from aisdata.model.finding import Finding
 from aisdata.model.vocabulary import Severity
+from aisdata.model.words import MONTHS
 
 CRC_SPAN = slice(124, 132)
 CRC_PLACEHOLDER = "00000000"
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 # Found by pattern, as one supplier does not pad the file name and so shifts all that follows.
 _FIRST = re.compile(
     r"HDR01(?P<file_name>.{0,15})\d{3}(?P<status>[PT])0132(?P<count>\d{7})(?P<cycle>.{4})"
     r"(?:  (?P<issued>.{11}).{9}(?P<supplier>.{16}))?"
 )
-_DATE = re.compile(rf"(\d\d)[- ]({'|'.join(_MONTHS)})[- ](\d{{4}})")
+_DATE = re.compile(rf"(\d\d)[- ]({'|'.join(MONTHS)})[- ](\d{{4}})")
 
 
 def _iso_date(text: str) -> str:
     if match := _DATE.match(text.upper()):
         try:
-            return date(int(match[3]), _MONTHS.index(match[2]) + 1, int(match[1])).isoformat()
+            return date(int(match[3]), MONTHS.index(match[2]) + 1, int(match[1])).isoformat()
         except ValueError:
             pass
     return ""
 
 
 def _date_text(day: date) -> str:
-    return f"{day.day:02d}-{_MONTHS[day.month - 1]}-{day.year:04d}"
+    return f"{day.day:02d}-{MONTHS[day.month - 1]}-{day.year:04d}"
 
 
 def check_header(headers: list[str], crc: str, as_sent: bool, account: Account) -> None:

@@ -3,7 +3,6 @@
 A primary record and its first continuation are handled as one row of twice the width.
 """
 
-import tomllib
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby
@@ -12,7 +11,7 @@ from typing import Any
 from aisdata.exchange.arinc424.cells import DATA_WIDTH, WIDTH
 from aisdata.exchange.arinc424.forms import FORMS, Form
 from aisdata.model.units import UM_PER_FOOT, UM_PER_METRE
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 TYPE_ATTRIBUTE = "arinc_type"
 CONTINUATION_NUMBERS = "23456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -153,9 +152,8 @@ def _layout(name: str, table: dict[str, Any]) -> Layout:
     return Layout(name, fields=fields, parts=parts, ident_from=ident_from, **table)
 
 
-@cache
 def _file() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "arinc424.toml").read_text(encoding="utf-8"))
+    return format_data("arinc424")
 
 
 @cache

@@ -25,7 +25,8 @@ from aisdata.exchange.arinc424.layouts import Layout, layouts
 from aisdata.exchange.arinc424.placing import kinds_held, placed
 from aisdata.exchange.arinc424.reader import read
 from aisdata.exchange.edition import Edition, Writer, Written
-from aisdata.exchange.fixed_width import Report, plain_capitals, read_own_file
+from aisdata.exchange.fixed_width import Report, plain_capitals
+from aisdata.exchange.own_file import read_own_file
 from aisdata.model.airac import Cycle
 from aisdata.model.attributes import unpack_attributes
 from aisdata.model.crc import CRC_32_BZIP2
@@ -121,7 +122,7 @@ def _in_order(batches: list[Encoded]) -> tuple[Cells, Integers]:
 
 
 def read_back(path: Path) -> Iterator[pd.DataFrame]:
-    return read_own_file(path, read)
+    return read_own_file(read, path)
 
 
 WRITER = Writer(".dat", write, read_back, lists_records=True)

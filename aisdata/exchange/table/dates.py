@@ -3,7 +3,8 @@
 import re
 from datetime import date
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+from aisdata.model.words import MONTHS
+
 _MIDNIGHT = r"(?:[ t]0?0[:.]00(?:[:.]00)?z?)?"
 _SPELLINGS = [
     re.compile(pattern + _MIDNIGHT)
@@ -25,7 +26,7 @@ def iso_date(text: str) -> str | None:
     for match in filter(None, (spelling.fullmatch(text.lower()) for spelling in _SPELLINGS)):
         try:
             month = match["month"]
-            number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+            number = int(month) if month.isdigit() else MONTHS.index(month[:3].upper()) + 1
             readings.add(date(int(match["year"]), number, int(match["day"])))
         except ValueError:
             continue

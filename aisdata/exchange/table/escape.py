@@ -19,7 +19,9 @@ from aisdata.model.texts import (
     text_array,
 )
 
-_FORMULA = r"'*[=+\-@＝＋－＠]"
+_SIGNS = r"[=+\-@＝＋－＠]"
+_FORMULA = f"'*{_SIGNS}"
+_SIGNED_VALUE = re.compile(r"""[-+][0-9 .,:;°'"′″+-]*(?:m|ft)?""")
 _NUMBER = r"-[0-9]+(?:\.[0-9]+)?"
 _CONTROLS = bytes(range(32))
 _BLANK = r"[\s\p{Z}\x85]"
@@ -42,6 +44,16 @@ def escaped(texts: pd.Series, tidied: Mask | None = None) -> pd.Series:
         return texts
     cells = texts.mask(guarded, "'" + texts)
     return cells.mask(exact, per_value(texts[exact], _as_json))
+
+
+def inert(cell: str, *, signed_values: bool = False) -> str:
+    """One cell that a spreadsheet will not run.
+
+    With `signed_values`, a signed angle or length stays as it is, so that it reads back as one.
+    """
+    text = cell.strip()
+    spared = signed_values and _SIGNED_VALUE.fullmatch(text)
+    return f"'{text}" if re.match(_SIGNS, text) and not spared else cell
 
 
 def restored(cells: pd.Series, tidy: pd.Series | None = None) -> pd.Series:

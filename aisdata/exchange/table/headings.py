@@ -1,7 +1,6 @@
 """What a heading means, by the usual names in `formats/headings.toml`."""
 
 import re
-import tomllib
 import unicodedata
 from functools import cache
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 from aisdata.model.errors import InputError
 from aisdata.model.length import UNIT_NAMES
 from aisdata.model.vocabulary import Kind
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 ATTRIBUTE = "attribute:"
 """Before a heading or a field: keep the column as the attribute of this name, as it is."""
@@ -109,9 +108,8 @@ def _words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
-@cache
 def _data() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "headings.toml").read_text(encoding="utf-8"))
+    return format_data("headings")
 
 
 @cache

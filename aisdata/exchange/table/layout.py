@@ -25,6 +25,7 @@ from aisdata.exchange.table.headings import (
 )
 from aisdata.exchange.table.profile import Cell, Fields, Profile, load_profile, matching_profile
 from aisdata.model.errors import InputError
+from aisdata.model.words import first_few
 
 _POSITIONS = ({"latitude", "longitude"}, {"position"}, set(GRID), set(GEOCENTRIC))
 _CROSS_CHECKED = ANGLES + HEIGHTS
@@ -114,8 +115,7 @@ class Layout:
 
 
 def listed(headings: Sequence[str]) -> str:
-    shown = ", ".join(repr(heading[:40]) for heading in headings[:40] if heading)
-    return shown + (" and more" if len(headings) > 40 else "")
+    return first_few([repr(heading[:40]) for heading in headings if heading], 40)
 
 
 class Planner:

@@ -8,6 +8,7 @@ from aisdata.exchange.table.layout import Column
 from aisdata.exchange.table.sheet import Sheet
 from aisdata.model.angle import Axis, dms_text
 from aisdata.model.columns import parse_pairs, parse_positions
+from aisdata.model.points import POSITION
 from aisdata.model.texts import (
     Mask,
     content,
@@ -18,7 +19,7 @@ from aisdata.model.units import UAS_PER_SECOND
 from aisdata.model.vocabulary import Severity
 
 _STEPS = ["latitude_step_uas", "longitude_step_uas"]
-_VALUES = ["latitude_uas", "longitude_uas"]
+_VALUES = list(POSITION)
 
 
 def position_columns(sheet: Sheet) -> list[list[Column]]:

@@ -9,7 +9,7 @@ from aisdata.exchange.table.layout import Layout
 from aisdata.exchange.table.profile import RowCrc
 from aisdata.exchange.table.sheet import Sheet, trimmed
 from aisdata.model.crc import crc32q
-from aisdata.model.points import RECORD
+from aisdata.model.points import POSITION, RECORD
 from aisdata.model.record import record_crcs, record_texts
 from aisdata.model.vocabulary import Severity
 
@@ -96,7 +96,7 @@ def _covered(sheet: Sheet, places: set[int]) -> str:
         if column.meaning.group != "fields":
             names = ["attributes"]
         elif field in ANGLES + GRID + GEOCENTRIC:
-            names = ["latitude_uas", "longitude_uas"]
+            names = list(POSITION)
         else:
             names = [field, f"{field}_um", f"{field}_pct"]
         for name in names:

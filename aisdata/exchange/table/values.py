@@ -16,7 +16,7 @@ from aisdata.exchange.table.sheet import Sheet, without_absent
 from aisdata.model.attributes import pack_attributes
 from aisdata.model.errors import InputError
 from aisdata.model.length import DecimalMark, plain_number
-from aisdata.model.points import RECEIPT, RECORD, per_value, point_table
+from aisdata.model.points import RECEIPT, RECORD, WGS84_CRS, per_value, point_table
 from aisdata.model.texts import content, matching, text_array
 from aisdata.model.vocabulary import Origination, Severity, Use
 
@@ -121,7 +121,7 @@ def _uuid(text: str) -> str:
 
 def crs_named(text: str) -> str:
     if heading_key(text) in ("wgs84", "wge", "wgs1984"):
-        return "EPSG:4326"
+        return WGS84_CRS
     code = re.fullmatch(r"(?:EPSG[: ]*)?([0-9]{4,6})", text, re.IGNORECASE)
     return f"EPSG:{code[1]}" if code else text
 

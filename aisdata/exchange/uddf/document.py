@@ -18,13 +18,12 @@ from aisdata.exchange.uddf.layouts import (
 )
 from aisdata.exchange.uddf.profile import PROFILE_ATTRIBUTE, profile_rows, profile_text
 from aisdata.geodesy.geodesic import inverse
-from aisdata.model.points import RUNWAY_KINDS, runway_ident
+from aisdata.model.points import POSITION, RUNWAY_KINDS, runway_ident
 from aisdata.model.units import UAS_PER_DEGREE, UAS_PER_SECOND, UM_PER_FOOT, UM_PER_METRE
 from aisdata.model.vocabulary import Kind
 
 _VERSION = "1.05"
 _FIRST_LINES = ("versioned", "charted")
-_POSITION = ("latitude_uas", "longitude_uas")
 
 
 def bar_line(layout: str, cells: list[str]) -> str:
@@ -143,7 +142,7 @@ class Document:
         if "uddf_version" not in arp:
             given["uddf_version"] = _VERSION
         layouts = [_FIRST_LINES[charted], *AIRPORT_LINES]
-        if all(arp.get(name, 0) % (UAS_PER_SECOND // 10) == 0 for name in _POSITION):
+        if all(arp.get(name, 0) % (UAS_PER_SECOND // 10) == 0 for name in POSITION):
             layouts[-1] = "coarse_arp"
         return [self._line(layout, arp, **given) for layout in layouts]
 
@@ -154,12 +153,12 @@ class Document:
         self._add(end, kind=Kind.RUNWAY_END.value)
         self._add(threshold)
         main = end or threshold
-        end_cells = self._cells("end", main, **({} if end else dict.fromkeys(_POSITION, "")))
+        end_cells = self._cells("end", main, **({} if end else dict.fromkeys(POSITION, "")))
         runway_cells = self._cells("runway", main)
         if end and threshold:
             self._share(threshold, end_cells, runway_ident(runway_cells[0]))
         # An end alone may still know how far its threshold is displaced.
-        blank = dict.fromkeys(_POSITION, "")
+        blank = dict.fromkeys(POSITION, "")
         of_threshold = {"displacement_ft": displacement} if threshold else blank
         return [
             bar_line("runway", runway_cells),
@@ -174,7 +173,7 @@ class Document:
         stated = self._cell(fields_of("threshold")[2], threshold, "threshold")
         if stated or not (end and threshold):
             return stated
-        ends = [point[name] / UAS_PER_DEGREE for point in (end, threshold) for name in _POSITION]
+        ends = [point[name] / UAS_PER_DEGREE for point in (end, threshold) for name in POSITION]
         return str(round(float(inverse(*ends)[2]) * UM_PER_METRE / UM_PER_FOOT))
 
     def _share(self, threshold: Values, end_cells: list[str], ident: str) -> None:

@@ -1,13 +1,12 @@
 """The lines of `formats/uddf.toml`, and what a navaid's label says."""
 
 import re
-import tomllib
 from functools import cache
 from typing import Any, NamedTuple
 
 from aisdata.model.points import runway_ident
 from aisdata.model.vocabulary import Kind
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 Values = dict[str, Any]
 """Columns of the point table and attributes, by name. What is unknown is absent."""
@@ -32,9 +31,8 @@ class Field(NamedTuple):
     decimals: int
 
 
-@cache
 def _file() -> dict[str, Any]:
-    return tomllib.loads((FORMATS / "uddf.toml").read_text(encoding="utf-8"))
+    return format_data("uddf")
 
 
 @cache

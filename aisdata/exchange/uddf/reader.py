@@ -25,7 +25,7 @@ from aisdata.exchange.uddf.layouts import (
 from aisdata.exchange.uddf.parsing import Block, Draft, Line, Section, documents
 from aisdata.exchange.uddf.profile import PROFILE_ATTRIBUTE, profile_text
 from aisdata.model.attributes import attributes_text
-from aisdata.model.finding import Finding
+from aisdata.model.finding import Finding, errors_among
 from aisdata.model.points import CHUNK_ROWS, RECEIPT, RECORD, point_table
 from aisdata.model.vocabulary import Kind, Severity
 
@@ -64,7 +64,7 @@ def _chunk(drafts: list[Draft], account: Account) -> Chunk:
 
 def _placed(draft: Draft) -> bool:
     """Whether there is a point to give: a position, or the errors that took its place."""
-    errors = any(finding.severity is Severity.ERROR for finding in draft.findings)
+    errors = bool(errors_among(draft.findings))
     return errors or "latitude_uas" in draft.values or "longitude_uas" in draft.values
 
 
@@ -150,7 +150,7 @@ class _Document:
         elif not _placed(threshold):
             end.values = threshold.values | end.values
         else:
-            threshold.findings += [f for f in end.findings if f.severity is Severity.ERROR]
+            threshold.findings += errors_among(end.findings)
         return self._counted([end, threshold], len(lines), "runway end")
 
     def _profile(self, lines: Block, end: Draft, threshold: Draft) -> None:
@@ -240,7 +240,7 @@ class _Document:
             )
             draft.note(line, "unknown-datum", message, "datum", self._datum)
         for name in ("latitude", "longitude"):
-            errors = any(finding.severity is Severity.ERROR for finding in draft.findings)
+            errors = bool(errors_among(draft.findings))
             if f"{name}_uas" not in values and not errors:
                 draft.note(line, "field-form", f"the {name} is blank; ask the sender for it", name)
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from aisdata.exchange.edition import Edition, Writer, Written
-from aisdata.exchange.fixed_width import Report, is_plain, read_own_file
+from aisdata.exchange.fixed_width import Report, is_plain
+from aisdata.exchange.own_file import read_own_file
 from aisdata.exchange.uddf.document import Document, label_of
 from aisdata.exchange.uddf.layouts import Values, fields_of, navaid_types
 from aisdata.exchange.uddf.reader import read
@@ -103,7 +104,7 @@ def _values(points: pd.DataFrame) -> Iterator[Values]:
 
 
 def read_back(path: Path) -> Iterator[pd.DataFrame]:
-    return read_own_file(path, read)
+    return read_own_file(read, path)
 
 
 WRITER = Writer(".txt", write, read_back, lists_records=True)

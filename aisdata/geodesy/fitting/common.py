@@ -9,14 +9,15 @@ from aisdata.geodesy import budget, planning
 from aisdata.geodesy.accuracy import CONFIDENCE_PCT, combined, coverage_factor
 from aisdata.geodesy.arrays import Floats
 from aisdata.geodesy.coordinates import Coordinates
-from aisdata.geodesy.epsg import WGS84_CRS
 from aisdata.geodesy.fitting.options import FitOptions
 from aisdata.geodesy.methods import Position
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.geodesy.route import Route
 from aisdata.geodesy.system import System, read_system
 from aisdata.model.errors import InputError
+from aisdata.model.points import WGS84_CRS
 from aisdata.model.vocabulary import Severity
+from aisdata.model.words import first_few
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,7 @@ def _paired(
             twice = common[common.duplicated()].iloc[0]
             raise InputError(f"{twice} is twice in the {which} list; keep one, or rename one")
         if alone := sorted(set(points["ident"]) - shared):
-            names = ", ".join(alone[:10]) + (f" and {len(alone) - 10} more" * (len(alone) > 10))
-            notes.append(f"Only in the {which} list, and not used: {names}.")
+            notes.append(f"Only in the {which} list, and not used: {first_few(alone)}.")
     old = old[old["ident"].isin(used)]
     new = new[new["ident"].isin(used)].set_index("ident", drop=False).loc[old["ident"]]
     return old, new, notes

@@ -13,10 +13,10 @@ from aisdata.geodesy.constructions import Place
 from aisdata.model.attributes import attributes_of
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.length import parse_length
-from aisdata.model.points import RECORD, point_label
+from aisdata.model.option import flag
+from aisdata.model.points import POSITION, RECORD, point_label
 from aisdata.model.units import UAS_PER_DEGREE, UM_PER_METRE
 from aisdata.model.vocabulary import Kind
-from aisdata.workflow.calculation.options import flag
 
 Version = dict[str, Any]
 """A row of `read_versions`, with its id as `version`. Unknown is None."""
@@ -79,9 +79,7 @@ class Parent:
         return float(at_95_m)
 
     def place(self) -> Place:
-        return Place(
-            *(self.number(name) / UAS_PER_DEGREE for name in ("latitude_uas", "longitude_uas"))
-        )
+        return Place(*(self.number(name) / UAS_PER_DEGREE for name in POSITION))
 
 
 class Givens:

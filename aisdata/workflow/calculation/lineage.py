@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from aisdata.model.clock import brief_text, instant_text
 from aisdata.model.errors import DamageError, RefusedError
 from aisdata.model.points import point_label
+from aisdata.model.words import counted
 from aisdata.store.decisions import Outcome, Standing
 from aisdata.store.engine import among
 from aisdata.store.recipes import Source, has_recipes, read_recipes
@@ -158,8 +159,9 @@ def stale_warnings(connection: Connection, effective_at: datetime) -> list[str]:
     if not (count := len(lineage.stale(lineage.on(effective_at)))):
         return []
     return [
-        f"From {brief_text(effective_at)}, {count} calculated point(s) are stale and hold up "
-        "publication. `aisdata calc stale` lists them, and `aisdata calc recompute` mends them."
+        f"From {brief_text(effective_at)}, publication is held up by "
+        f"{counted(count, 'stale calculated point')}. `aisdata calc stale` lists them, and "
+        "`aisdata calc recompute` mends them."
     ]
 
 
@@ -184,6 +186,7 @@ def refuse_stale(
     if not all(causes[n].remedy for n in held_up):
         remedy += f". Run `aisdata calc recompute --effective {when}`, then verify and approve"
     raise RefusedError(
-        f"{len(held_up)} calculated point(s) are stale at {brief_text(effective_at)}, so nothing "
+        f"{counted(len(held_up), 'calculated point')} {'is' if len(held_up) == 1 else 'are'} "
+        f"stale at {brief_text(effective_at)}, so nothing "
         f"was given out. {'; '.join(named)}{'; …' * (len(held_up) > _MOST_NAMED)}. {remedy}"
     )

@@ -185,7 +185,3 @@ def construction_named(name: str) -> type[Construction]:
     if name not in CONSTRUCTIONS:
         raise InputError(f"{name!r} is not a construction; use one of: {', '.join(CONSTRUCTIONS)}")
     return CONSTRUCTIONS[name]
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

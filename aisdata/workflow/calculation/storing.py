@@ -9,11 +9,10 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from aisdata.exchange.delivery import Account, Chunk
-from aisdata.geodesy.conversion import WGS84_CRS
 from aisdata.model.attributes import attributes_of, attributes_text
 from aisdata.model.errors import RefusedError
-from aisdata.model.finding import Finding
-from aisdata.model.points import RECORD, point_table
+from aisdata.model.finding import Finding, errors_among
+from aisdata.model.points import RECORD, WGS84_CRS, point_table
 from aisdata.store.batches import Entry
 from aisdata.store.chain import Step
 from aisdata.store.held import HeldPoints
@@ -23,7 +22,7 @@ from aisdata.store.versions import current_versions, point_ids_of, version_links
 from aisdata.workflow.batching import store_batch
 from aisdata.workflow.calculation.solving import Solution
 from aisdata.workflow.comparison import differing_rows, record_view
-from aisdata.workflow.screening import Intake, Screened, errors_among, screen
+from aisdata.workflow.screening import Intake, Screened, screen
 from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import Provenance, SourceOptions
 

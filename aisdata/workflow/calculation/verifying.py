@@ -3,7 +3,7 @@
 import pandas as pd
 
 from aisdata.model.errors import RefusedError
-from aisdata.model.points import point_label, point_table
+from aisdata.model.points import POSITION, point_label, point_table
 from aisdata.model.units import UM_PER_METRE
 from aisdata.model.vocabulary import Role
 from aisdata.store.batches import Entry, batch_subject, read_batch
@@ -80,5 +80,5 @@ def _differences(lineage: Lineage, version: Version) -> list[Difference]:
         point_table(pd.DataFrame([row], dtype=object)) for row in (version, version | values)
     )
     if distances_m(stored, again).item() <= _SAME_UM / UM_PER_METRE:
-        again = again.assign(**stored[["latitude_uas", "longitude_uas"]])
+        again = again.assign(**stored[list(POSITION)])
     return differences(stored, again)

@@ -5,8 +5,9 @@ import hashlib
 from sqlalchemy import Connection
 
 from aisdata.model.errors import InputError, RefusedError
-from aisdata.model.points import point_label
+from aisdata.model.points import POSITION, point_label
 from aisdata.model.vocabulary import Role
+from aisdata.model.words import counted
 from aisdata.store.batches import read_batch
 from aisdata.store.chain import Step
 from aisdata.store.decisions import Standing
@@ -62,7 +63,7 @@ def _first_suspect(step: Step, point_id: int) -> int:
     table = read_versions(step.connection, points.c.id == point_id)
     standing = Standing(step.connection, table["batch_id"].unique().tolist())
     current = in_force(approved_timeline(table, standing), step.now)
-    position = table[["latitude_uas", "longitude_uas"]]
+    position = table[list(POSITION)]
     suspect = position.loc[(current if len(current) else table).index[-1]]
     return int(table.index[(position == suspect).all(axis=1)][0])
 
@@ -134,7 +135,8 @@ def _require_corrected(connection: Connection, found: Nonconformance) -> None:
     chunks = corrected_chunks(connection, found.id)
     if waiting := sum(int((chunk["status"] != "approved").sum()) for chunk in chunks):
         raise RefusedError(
-            f"{waiting:,} of its quarantined record(s) have no approved correction. Import and "
+            f"it has {counted(waiting, 'quarantined record')} with no approved correction. "
+            "Import and "
             "approve one, or say with --reason why none is needed"
         )
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from aisdata.model.finding import Finding
 from aisdata.model.vocabulary import Role, Severity
+from aisdata.model.words import counted
 from aisdata.store.batches import batch_subject
 from aisdata.store.chain import Step
 from aisdata.store.frames import add_frame
@@ -40,7 +41,7 @@ def open_for_quarantine(
         )
         if stopped.empty:
             continue
-        records = "1 record" if len(stopped) == 1 else f"{len(stopped):,} records"
+        records = counted(len(stopped), "record")
         number = open_nonconformance(
             step,
             Source.QUARANTINE,

@@ -1,7 +1,6 @@
 """Quarantined records: whether each has been corrected, and a table to correct them in."""
 
 import csv
-import re
 import shlex
 import tempfile
 from collections.abc import Iterator
@@ -15,10 +14,12 @@ from sqlalchemy import Connection
 
 from aisdata.exchange.readers import TABLE_FORMATS
 from aisdata.exchange.source import Source
+from aisdata.exchange.table.escape import inert
 from aisdata.exchange.table.layout import Planner
 from aisdata.exchange.table.reader import open_table
 from aisdata.exchange.table.rows import Table
 from aisdata.model.errors import InputError
+from aisdata.model.option import flag, flag_of
 from aisdata.model.points import IDENTITY
 from aisdata.store.batches import Batch, read_batch
 from aisdata.store.decisions import Standing
@@ -32,8 +33,6 @@ from aisdata.workflow.staging import whole_file
 
 _TO_FILL_IN = ("latitude", "longitude", "elevation_m", "vertical_datum", "accuracy_m")
 _OF_THE_FILE = ("encoding", "member", "sheet")
-# A signed angle or length is no formula, and must read back as it stands.
-_FORMULA = re.compile(r"""(?![-+][0-9 .,:;°'"′″+-]*(?:m|ft)?\Z)[=+\-@＝＋－＠]""")
 
 Rows = Iterator[list[str]]
 
@@ -85,7 +84,9 @@ def write_correction_table(actor: Actor, number: int, output: Path) -> dict[str,
             whole_file(output) as staged,
             staged.open("w", encoding="utf-8-sig", newline="") as out,
         ):
-            csv.writer(out).writerows([_inert(cell) for cell in row] for row in chain(start, rows))
+            csv.writer(out).writerows(
+                [inert(cell, signed_values=True) for cell in row] for row in chain(start, rows)
+            )
     return {
         "file": str(output),
         "records": len(records),
@@ -143,21 +144,17 @@ def _open_table(path: Path, batch: Batch) -> Table:
     return open_table(source, options, Planner(options), batch.provenance["format"])
 
 
-def _inert(cell: str) -> str:
-    return f"'{cell.strip()}" if _FORMULA.match(cell.strip()) else cell
-
-
 def import_options(batch: Batch, number: int) -> str:
     """The options under which the table is read as its batch was."""
     words = ["--originator", batch.originator, "--reason", f"Corrects non-conformance {number}"]
     for name in ("method", "survey_date", "reference"):
         if value := getattr(batch, name):
-            words += ["--" + name.replace("_", "-"), value]
+            words += [flag(name), value]
     for field in fields(SourceOptions if batch.provenance["format"] in TABLE_FORMATS else Defaults):
         given = batch.provenance["options"].get(field.name)
         if given is None or field.name in _OF_THE_FILE:
             continue
-        flag = field.metadata["flag"] or "--" + field.name.replace("_", "-")
+        name = flag_of(field)
         for value in given if isinstance(given, list) else [given]:
-            words += [flag] if value is True else [flag, str(value)]
+            words += [name] if value is True else [name, str(value)]
     return shlex.join(words)

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from aisdata.model.errors import InputError, RefusedError
+from aisdata.model.finding import errors_among
 from aisdata.workflow.access import Actor
 from aisdata.workflow.approval import approve
 from aisdata.workflow.auditing import verify_store
@@ -22,7 +23,6 @@ from aisdata.workflow.keying.jobs import open_job
 from aisdata.workflow.keying.views import show_job
 from aisdata.workflow.people import add_user
 from aisdata.workflow.point_views import show_point
-from aisdata.workflow.screening import errors_among
 from aisdata.workflow.source_options import Provenance, SourceOptions
 from aisdata.workflow.verification import verify_by_sight
 

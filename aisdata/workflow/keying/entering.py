@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from aisdata.model.angle import Axis
 from aisdata.model.coordinates import parse_angle
 from aisdata.model.errors import InputError, NotFoundError, RefusedError
-from aisdata.model.finding import Finding
+from aisdata.model.finding import Finding, errors_among
 from aisdata.model.vocabulary import Role, Severity
 from aisdata.store.chain import Step, json_text
 from aisdata.store.keying import Job, Mark, Round, job_subject, read_entries, read_job
@@ -28,7 +28,6 @@ from aisdata.workflow.keying.reading import (
     typed_cells,
 )
 from aisdata.workflow.keying.settlement import own_keying_allowed, unsettled_points
-from aisdata.workflow.screening import errors_among
 from aisdata.workflow.settings import Settings
 
 _COORDINATES = ("latitude", "longitude", "position", "easting", "northing", "geocentric_")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from aisdata.exchange.manifest import file_sha256
 from aisdata.exchange.table.headings import ATTRIBUTE, field_named
 from aisdata.geodesy.conversion import Converter
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError, RefusedError
 from aisdata.model.vocabulary import Role
 from aisdata.store.chain import Step, json_text

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, or_, select
+from sqlalchemy import Connection, select
 
 from aisdata.model.points import CHUNK_ROWS
 from aisdata.store.batches import read_batch
@@ -13,6 +13,7 @@ from aisdata.store.publications import Package
 from aisdata.store.tables.points import points, versions
 from aisdata.store.timeline import approved_timeline, in_force
 from aisdata.store.versions import version_links, versions_by_id
+from aisdata.workflow.narrowing import narrowing
 from aisdata.workflow.selection import Selection
 
 
@@ -28,7 +29,7 @@ def is_affected(connection: Connection, package: Package, batch_ids: Collection[
         for start in range(ids.start, ids.stop, CHUNK_ROWS):
             last = min(start + CHUNK_ROWS, ids.stop) - 1
             touched = select(own.c.point_id).where(own.c.id.between(start, last))
-            links = version_links(connection, points.c.id.in_(touched), *_near(selection))
+            links = version_links(connection, points.c.id.in_(touched), *narrowing(selection))
             if links.empty:
                 continue
             standing = Standing(connection, links["batch_id"].unique().tolist())
@@ -40,15 +41,3 @@ def is_affected(connection: Connection, package: Package, batch_ids: Collection[
             if len(selection.of(lacking[~lacking["withdrawn"]])):
                 return True
     return False
-
-
-def _near(selection: Selection) -> list[ColumnElement[bool]]:
-    """Conditions that every selected point meets, so that the others are never fetched."""
-    columns = points.c
-    places = or_(*(c.in_(selection.aerodromes) for c in (columns.aerodrome, columns.ident)))
-    conditions = [
-        (selection.aerodromes, places),
-        (selection.regions, columns.region.in_(selection.regions)),
-        (selection.kinds, columns.kind.in_(selection.kinds)),
-    ]
-    return [condition for given, condition in conditions if given]

@@ -8,8 +8,9 @@ import pandas as pd
 from sqlalchemy import Connection, select
 
 from aisdata.exchange import package as layout
-from aisdata.exchange.manifest import MANIFEST_VERSION, file_entry, file_sha256
+from aisdata.exchange.manifest import MANIFEST_VERSION, file_entry
 from aisdata.exchange.writers import writer_for
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import DamageError, RefusedError
 from aisdata.model.finding import Finding
 from aisdata.model.points import CHUNK_ROWS, RECORD, per_value

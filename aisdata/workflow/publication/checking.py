@@ -9,10 +9,9 @@ from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.package import MANIFEST, content_findings
 from aisdata.exchange.readers import read_delivery
 from aisdata.model.errors import DamageError, InputError, RefusedError
-from aisdata.model.finding import Finding, limitation_finding
+from aisdata.model.finding import Finding, errors_among, limitation_finding
 from aisdata.model.vocabulary import Severity
 from aisdata.workflow.checking import FileReport
-from aisdata.workflow.screening import errors_among
 from aisdata.workflow.signing import Signed, trusted_fingerprint, verify_signed
 
 _FACTS = ("package", "office", "publication", "cycle", "correction", "effective_at", "issued_at")

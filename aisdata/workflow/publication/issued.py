@@ -6,8 +6,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from sqlalchemy import Connection, select
 
-from aisdata.exchange.manifest import file_sha256, read_manifest
+from aisdata.exchange.manifest import read_manifest
 from aisdata.exchange.package import MANIFEST
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import DamageError, NotFoundError
 from aisdata.store.publications import Package, placed_ids, read_packages
 from aisdata.store.tables.points import points, versions

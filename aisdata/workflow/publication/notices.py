@@ -6,6 +6,7 @@ from typing import Any
 
 from aisdata.exchange import package as layout
 from aisdata.model.clock import brief_text
+from aisdata.model.words import first_few
 
 Manifest = Mapping[str, Any]
 
@@ -83,7 +84,7 @@ def read_me(manifest: Manifest, fingerprint: str) -> str:
 def _data_files(manifest: Manifest) -> Iterator[str]:
     for format, carried in manifest["formats"].items():
         names = [entry["name"] for entry in manifest["files"] if entry["format"] == format]
-        files = f"{names[0]} and {len(names) - 1:,} more" if len(names) > 1 else "".join(names)
+        files = first_few(names, 1)
         yield (
             f"- {files or 'No file'}: {format}, with {carried['points']:,} of the "
             f"{manifest['points']:,} points."

@@ -5,11 +5,10 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, func, or_, select
+from sqlalchemy import Connection, func, select
 
-from aisdata.model.points import CHUNK_ROWS, per_value
+from aisdata.model.points import CHUNK_ROWS, IDENTITY, REFERENCE_KINDS, per_value
 from aisdata.model.progress import report
-from aisdata.model.vocabulary import Kind
 from aisdata.quality.classes import (
     ACCURACY_AGAINST_CLASS,
     ACCURACY_UNKNOWN,
@@ -23,18 +22,18 @@ from aisdata.store.held import HeldPoints
 from aisdata.store.surveys import read_surveys
 from aisdata.store.tables.points import points, versions
 from aisdata.store.timeline import approved_timeline, in_force
+from aisdata.workflow.narrowing import narrowing
 from aisdata.workflow.screening import rows_of
 from aisdata.workflow.selection import Selection
 from aisdata.workflow.settings import Settings
 from aisdata.workflow.source_options import Provenance
 
 VERDICTS = ("conforming", "short", "unknown", "survey_failed")
-REFERENCE_POINTS = (Kind.ARP.value, Kind.HRP.value)
 
 _UNUSED = ("attributes", "source_text", "name", "origin_crc", "crc32q", "previous_id", "shortfall")
 _COLUMNS = [
     *(column for column in versions.columns if column.name not in _UNUSED),
-    *(points.c[name] for name in ("kind", "ident", "aerodrome", "region")),
+    *(points.c[name] for name in IDENTITY),
 ]
 _REASONS = {
     (ACCURACY_AGAINST_CLASS.name, "accuracy_m"): "position not accurate enough",
@@ -58,7 +57,7 @@ def holdings(
     failed = [n for survey in read_surveys(connection) if survey.failed for n in survey.batch_ids]
     limitations = {0: ""} | {n: decision.limitation for n, decision in standing.decisions.items()}
     query = select(*_COLUMNS).select_from(points.join(versions, versions.c.point_id == points.c.id))
-    query = query.where(*_narrowing(selection))
+    query = query.where(*narrowing(selection))
     total = connection.scalar(select(func.count()).select_from(points)) or 0
     for first in range(1, total + 1, CHUNK_ROWS):
         report("Counting", first - 1, total)
@@ -87,15 +86,8 @@ def holdings(
 
 def places(table: pd.DataFrame) -> pd.Series:
     """A reference point belongs to the aerodrome that it names."""
-    itself = (table["aerodrome"] == "") & table["kind"].isin(REFERENCE_POINTS)
+    itself = (table["aerodrome"] == "") & table["kind"].isin(REFERENCE_KINDS)
     return table["aerodrome"].mask(itself, table["ident"])
-
-
-def _narrowing(selection: Selection) -> list[ColumnElement[bool]]:
-    """Spares reading most of what `Selection.of` would drop."""
-    names = selection.aerodromes
-    conditions = [or_(points.c.aerodrome.in_(names), points.c.ident.in_(names))] if names else []
-    return conditions + ([points.c.kind.in_(selection.kinds)] if selection.kinds else [])
 
 
 def _judged(table: pd.DataFrame, context: Context, failed_batch_ids: list[int]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, and_, case, select
 
 from aisdata.model.airac import parse_when
 from aisdata.model.clock import instant_text
-from aisdata.model.points import IDENTITY
+from aisdata.model.points import IDENTITY, REFERENCE_KINDS
 from aisdata.model.vocabulary import Integrity
 from aisdata.store.batches import read_batch
 from aisdata.store.keying import Mark, read_jobs
@@ -21,13 +21,7 @@ from aisdata.store.tables.quality import nonconformance_records
 from aisdata.workflow.access import Actor
 from aisdata.workflow.corrective.views import summary_of
 from aisdata.workflow.keying.settlement import PRESENCE, KeyedPoint, keyed_points
-from aisdata.workflow.records.holdings import (
-    REFERENCE_POINTS,
-    VERDICTS,
-    holdings,
-    places,
-    verdict_columns,
-)
+from aisdata.workflow.records.holdings import VERDICTS, holdings, places, verdict_columns
 from aisdata.workflow.records.printing import heading_facts
 from aisdata.workflow.records.surveys import survey_summary
 from aisdata.workflow.selection import Selection
@@ -87,7 +81,7 @@ def _places_of(
     connection: Connection, found: Nonconformance, surveys: dict[int, SurveyReport]
 ) -> set[str]:
     table = points if found.point_id or found.report_id else quarantine
-    itself = and_(table.c.aerodrome == "", table.c.kind.in_(REFERENCE_POINTS))
+    itself = and_(table.c.aerodrome == "", table.c.kind.in_(map(str, REFERENCE_KINDS)))
     query = select(case((itself, table.c.ident), else_=table.c.aerodrome)).select_from(table)
     query = query.distinct()
     if found.point_id:

@@ -7,12 +7,12 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from aisdata.exchange.manifest import file_sha256
+from aisdata.model.digest import file_sha256
 from aisdata.model.errors import InputError, NotFoundError, RefusedError
 from aisdata.model.vocabulary import Role
 from aisdata.store.batches import Entry, read_batch
 from aisdata.store.chain import Step
-from aisdata.store.documents import document_blocks, read_document
+from aisdata.store.documents import read_document
 from aisdata.store.nonconformances import Source, open_nonconformance, read_nonconformances
 from aisdata.store.surveys import (
     BATCH,
@@ -26,12 +26,12 @@ from aisdata.store.surveys import (
 )
 from aisdata.store.tables.quality import nonconformances, survey_entries, survey_reports
 from aisdata.workflow.access import Actor
+from aisdata.workflow.batch_views import save_document
 from aisdata.workflow.corrective.roles import CHECKERS, held_role
 from aisdata.workflow.corrective.views import summary_of
 from aisdata.workflow.importing import keep_file
 from aisdata.workflow.records.checklist import WHAT_TO_LOOK_FOR, Item, Survey
 from aisdata.workflow.source_options import Provenance
-from aisdata.workflow.staging import whole_file
 
 
 @dataclass(frozen=True)
@@ -228,9 +228,4 @@ def save_attachment(actor: Actor, report_id: int, attachment: int, output: Path)
                 f"survey report {report_id} has no attachment {attachment}; `aisdata survey show "
                 f"{report_id}` lists them"
             )
-        if output.exists():
-            raise InputError(f"{output} exists already; name a new file")
-        document = read_document(connection, attachment)
-        with whole_file(output) as staged, staged.open("wb") as out:
-            out.writelines(document_blocks(connection, document))
-    return document.name
+    return save_document(actor, attachment, output)
