@@ -15,6 +15,7 @@ from aisdata.exchange.delivery import Account, Chunk
 from aisdata.exchange.fixed_width import day_of_year
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
+from aisdata.model.angle import Axis
 from aisdata.model.attributes import pack_attributes
 from aisdata.model.columns import parse_pairs
 from aisdata.model.finding import Finding, findings_for
@@ -107,7 +108,7 @@ def _chunk(records: pd.Series, layout: Layout, account: Account) -> Chunk:
     errors = position["error"].drop(refused)
     findings += findings_for(
         points.assign(error=errors).loc[errors.index[errors != ""]],
-        "field-form",
+        "coordinate",
         Severity.ERROR,
         lambda point: point["error"],
         "position",
@@ -164,7 +165,12 @@ def _check(points: pd.DataFrame, cells: dict[str, pd.Series], layout: Layout) ->
         messages = label.replace("_", " ") + " is '" + values + f"': write {advice}"
         wrong = points.loc[rows].assign(message=messages)[~values.str.fullmatch(pattern)]
         findings += findings_for(
-            wrong, "field-form", Severity.ERROR, lambda point: point["message"], name, values
+            wrong,
+            "coordinate" if name in tuple(Axis) else "field-form",
+            Severity.ERROR,
+            lambda point: point["message"],
+            name,
+            values,
         )
     return findings
 

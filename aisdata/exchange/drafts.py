@@ -90,7 +90,7 @@ class Draft:
             return
         if not unit:
             message = f"{field} has no unit, so it counts as unknown; ask the sender for the unit"
-            self.warn("accuracy-unit", message, field, text)
+            self.warn("unit", message, field, text)
         elif length_um := self._length(field, text, unit):
             if length_um < 0:
                 self.error("field-form", f"{field} {text} is negative; correct it", field, text)
@@ -121,9 +121,11 @@ class Draft:
             self.error("field-form", f"{stem} {error}", stem, text)
 
     def _length(self, field: str, text: str, unit: str) -> int | None:
+        if not unit:
+            message = f"{field} {text!r} has no unit; ask the sender to state M or FT"
+            self.error("unit", message, field, text)
+            return None
         try:
-            if not unit:
-                raise InputError(f"{text!r} has no unit; ask the sender to state M or FT")
             return _length_um(text, unit)
         except InputError as error:
             self.error("field-form", f"{field} {error}", field, text)

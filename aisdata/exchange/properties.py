@@ -164,6 +164,10 @@ def _tidy(text: str) -> str:
 def _set_length(draft: Draft, name: str, meaning: Meaning, text: str, unit: str) -> None:
     if text.lower() in _NO_VALUE:
         return
+    if not unit and text[-1].isdigit():
+        message = f"{name} {text!r} has no unit; add m or ft to its name, or give --height-unit"
+        draft.error("unit", message, name, text[:80])
+        return
     if not (unit and text.replace(".", "", 1).isdigit()):
         text, unit = split_length(text, unit, DecimalMark.UNSTATED)
     if meaning.field in ACCURACIES:

@@ -1,5 +1,6 @@
 """The rules as a page of the manual."""
 
+from aisdata.quality.other_findings import OTHER_FINDINGS
 from aisdata.quality.rule import Rule
 from aisdata.quality.validation import RULES
 
@@ -10,6 +11,17 @@ This page is written by `aisdata rules --markdown > docs/rules.md`.
 [Validation](validation.md) says when the rules run and how well they do.
 
 Change a threshold with `aisdata settings set threshold.NAME VALUE`.
+
+| Rule | Severity | Reason |
+| --- | --- | --- |
+"""
+_OTHERS_HEAD = """
+## Other findings
+
+Reading, converting, storing and exporting report under these names. They have no thresholds.
+"""
+_GROUP_HEAD = """
+### {}
 
 | Rule | Severity | Reason |
 | --- | --- | --- |
@@ -37,4 +49,8 @@ def rules_markdown() -> str:
         for rule in RULES
         for each in rule.thresholds
     )
-    return "".join([_HEAD, *rules, _THRESHOLDS_HEAD, *thresholds])
+    others = (
+        _GROUP_HEAD.format(title) + "".join("| `{}` | {} | {} |\n".format(*each) for each in group)
+        for title, group in OTHER_FINDINGS.items()
+    )
+    return "".join([_HEAD, *rules, _THRESHOLDS_HEAD, *thresholds, _OTHERS_HEAD, *others])

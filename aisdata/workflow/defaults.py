@@ -117,5 +117,5 @@ def unstorable_text(points: pd.DataFrame) -> list[Finding]:
             wrong = points[points[name].str.contains(pattern)]
             message = f"The {name} {what}. Correct it in the source."
             shown = wrong[name].map(lambda text: ascii(text[:LONGEST_IDENTITY]))
-            findings += findings_for(wrong, "text", Severity.ERROR, message, name, shown)
+            findings += findings_for(wrong, "field-form", Severity.ERROR, message, name, shown)
     return findings

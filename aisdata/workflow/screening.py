@@ -151,12 +151,16 @@ def _dated(context: Context, account: Account) -> Context:
 
 def _kindless(points: pd.DataFrame) -> list[Finding]:
     message = "The record does not say what kind of point it is. Add a kind column, or give --kind."
-    return summary_for(points[points["kind"] == ""], "kind", Severity.ERROR, message, "kind")
+    return summary_for(
+        points[points["kind"] == ""], "kind-unknown", Severity.ERROR, message, "kind"
+    )
 
 
 def require_kinds(screened: Screened, name: str) -> None:
     """A file with no kind anywhere is a forgotten option, not a batch of bad records."""
-    kindless = sum(finding.count for finding in screened.record_findings if finding.rule == "kind")
+    kindless = sum(
+        finding.count for finding in screened.record_findings if finding.rule == "kind-unknown"
+    )
     if kindless and kindless == screened.account.points:
         raise InputError(
             f"{name} does not say what kind of point it holds; give --kind, such as --kind obstacle"

@@ -172,7 +172,7 @@ def test_unknown_types_and_continuations_are_counted(read, lines):
     assert reading.account.continuations == 1
     assert reading.account.passed_over == Counter({"unknown record type (PZ)": 1})
     assert reading.point("threshold", "13")["arinc_continuation_2"] == "2J  SUPPLIER'S OWN"
-    assert [(f.rule, f.severity) for f in reading.findings] == [("unknown-continuation", "warning")]
+    assert [(f.rule, f.severity) for f in reading.findings] == [("continuation-unknown", "warning")]
 
 
 def test_a_record_without_a_datum_takes_its_aerodromes(read, lines):

@@ -88,8 +88,8 @@ def test_the_layout_used_until_2017_gives_the_same_points(reading_of, lines):
 @pytest.mark.parametrize(
     ("old", "new", "rule", "words"),
     [
-        ("33.64N", "60.00N", "field-form", "seconds"),
-        ("33.64N", "33.64E", "field-form", "latitude in columns 36-47"),
+        ("33.64N", "60.00N", "coordinate", "seconds"),
+        ("33.64N", "33.64E", "coordinate", "latitude in columns 36-47"),
         ("00129 R", "00-29 R", "field-form", "'00-29'"),
         ("R 1 B", "R 0 B", "field-form", "1 to 9"),
         ("38 47", "38  47", "record-length", "128 characters"),

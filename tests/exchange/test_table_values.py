@@ -124,7 +124,7 @@ def test_a_comma_before_three_digits(read):
 def test_a_date_that_could_be_two_is_kept_as_written(read):
     table = read("ident,lat,lon,date", "A,1,2,01/02/2024")
     assert ([f.rule for f in table.findings], table.attributes) == (
-        ["date"],
+        ["field-form"],
         [{"date": "01/02/2024"}],
     )
 

@@ -132,7 +132,7 @@ def test_every_real_arp_spelling_is_read(reading_of, medford):
     assert (len(reading.points), reading.errors) == (len(rows), [])
     abingdon = [row[3] for row in rows].index("-820160.0")
     assert reading.points.loc[abingdon, "longitude_uas"] == -uas(82, 2, 0)
-    assert (abingdon,) in [f.rows for f in reading.findings if f.rule == "sixty-seconds"]
+    assert (abingdon,) in [f.rows for f in reading.findings if f.rule == "coordinate"]
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_a_bad_field_quarantines_its_runway_end(reading_of, medford, old, new, l
 
 def test_a_doubtful_header_is_not_guessed_at(reading_of, medford):
     assert {f.rule for f in reading_of(medford.replace("NAD83", "OLDHI")).errors} == {
-        "unknown-datum"
+        "datum-unknown"
     }
     shifted = reading_of(medford.replace("|MEDFORD |OREGON |\n", ""))
     assert "header" in [finding.rule for finding in shifted.account.findings]

@@ -127,7 +127,7 @@ def _note_unknown(layout: Layout, continuations: Cells, lines: Integers, account
         )
         account.findings.append(
             Finding(
-                "unknown-continuation",
+                "continuation-unknown",
                 Severity.WARNING,
                 message,
                 int(these[0]),

@@ -31,6 +31,7 @@ from aisdata.exchange.arinc424.layouts import (
     span_of,
 )
 from aisdata.exchange.delivery import Account
+from aisdata.model.angle import Axis
 from aisdata.model.attributes import packed_array
 from aisdata.model.finding import Finding
 from aisdata.model.points import runway_ident
@@ -202,7 +203,13 @@ class Decoder:
             shown = repr(text) if text.strip() else "blank"
             label = field.name.removeprefix("arinc_").replace("_", " ")
             message = f"{label} in columns {field.columns} is {shown}: {reason(text)}"
-            self._report(row, "field-form", message, field, text)
+            self._report(
+                row,
+                "coordinate" if field.name in tuple(Axis) else "field-form",
+                message,
+                field,
+                text,
+            )
 
     def _report(
         self,
@@ -230,7 +237,7 @@ class Decoder:
                 f"{whose} datum code {code!r} is not known; ask the sender for positions on one "
                 f"of: {', '.join(known)}"
             )
-            self._report(row.as_py(), "unknown-datum", message, field, code)
+            self._report(row.as_py(), "datum-unknown", message, field, code)
         return crs
 
     def _check_fas(self, stated_crcs: pa.Array) -> Flags:

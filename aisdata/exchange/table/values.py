@@ -92,7 +92,7 @@ def _attribute(sheet: Sheet, column: Column) -> dict[str, pd.Series]:
             f"{column.heading} is no date, or could be day first or month first, so it is kept "
             "as written; write it as YYYY-MM-DD"
         )
-        sheet.report_all("date", unread, message, column.heading, Severity.WARNING)
+        sheet.report_all("field-form", unread, message, column.heading, Severity.WARNING)
         texts = dates.mask(unread, stated)
     elif group == "other" and mark in (DecimalMark.COMMA, DecimalMark.LIKELY_COMMA):
         texts = cells.str.replace(r"^(-?[0-9]+),([0-9]+)$", r"\1.\2", regex=True)

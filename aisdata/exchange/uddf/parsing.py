@@ -8,6 +8,7 @@ from aisdata.exchange.delivery import Account
 from aisdata.exchange.fixed_width import day_of_year
 from aisdata.exchange.uddf.forms import angle_of, value_of
 from aisdata.exchange.uddf.layouts import Field, Values, fields_of
+from aisdata.model.angle import Axis
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
 from aisdata.model.vocabulary import Severity
@@ -86,14 +87,20 @@ class Draft:
             except InputError as error:
                 label = each.name.removeprefix("uddf_").removesuffix("_uas").removesuffix("_um")
                 said = "" if label == each.form else f"{label.replace('_', ' ')} "
-                self.note(line, "field-form", f"{said}{error}", label, text)
+                self.note(
+                    line,
+                    "coordinate" if each.form in tuple(Axis) else "field-form",
+                    f"{said}{error}",
+                    label,
+                    text,
+                )
         return values
 
     def _value(self, line: Line, each: Field, text: str) -> Values:
-        if each.form in ("latitude", "longitude"):
+        if each.form in tuple(Axis):
             angle = angle_of(each, text)
             if angle.warning:
-                self.note(line, "sixty-seconds", angle.warning, each.form, text, Severity.WARNING)
+                self.note(line, "coordinate", angle.warning, each.form, text, Severity.WARNING)
             return {each.name: angle.value_uas, "resolution_uas": angle.resolution_uas}
         if each.form == "date" and not day_of_year(text.zfill(7)[3:], text.zfill(7)[:3]):
             message = f"{text!r} is no date as DDDYYYY, and is kept as it is; ask the sender"

@@ -238,11 +238,11 @@ class _Document:
                 f"the file's datum {self._datum!r} is not known; ask the sender for positions on "
                 f"one of: {', '.join(datums())}"
             )
-            draft.note(line, "unknown-datum", message, "datum", self._datum)
+            draft.note(line, "datum-unknown", message, "datum", self._datum)
         for name in ("latitude", "longitude"):
             errors = bool(errors_among(draft.findings))
             if f"{name}_uas" not in values and not errors:
-                draft.note(line, "field-form", f"the {name} is blank; ask the sender for it", name)
+                draft.note(line, "coordinate", f"the {name} is blank; ask the sender for it", name)
 
 
 def _read_own_obstruction(draft: Draft) -> None:

@@ -97,7 +97,7 @@ def _checked(
 def _missing(typed: Mapping[str, str], findings: list[Finding]) -> list[Finding]:
     reported = {finding.field for finding in errors_among(findings)}
     return [
-        Finding("required", Severity.ERROR, f"The {name} is missing. Key it.", field=name)
+        Finding("required-field", Severity.ERROR, f"The {name} is missing. Key it.", field=name)
         for name, text in typed.items()
         if not text and name not in reported and name.startswith(("ident", "kind", *_COORDINATES))
     ]
