@@ -11,6 +11,7 @@ from typing import Any
 import typer
 
 from aisdata.model.progress import listening
+from aisdata.model.words import counted as counted
 
 FINDINGS_SHOWN_PER_RULE = 5
 _COLOURS = {"error": "red", "shortfall": "yellow", "warning": "yellow"}
@@ -109,10 +110,6 @@ def severity_totals(findings: Iterable[Mapping[str, Any]]) -> str:
     for finding in findings:
         totals[finding["severity"]] += finding["count"]
     return ", ".join(counted(totals[name], name) for name in _COLOURS)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class _ProgressLine:

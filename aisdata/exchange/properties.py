@@ -28,7 +28,7 @@ from aisdata.exchange.table.headings import (
 )
 from aisdata.model.errors import InputError
 from aisdata.model.length import UNIT_NAMES, DecimalMark, split_length
-from aisdata.model.points import RUNWAY_KINDS, runway_ident
+from aisdata.model.points import RUNWAY_KINDS, UUID_FORM, runway_ident
 from aisdata.model.vocabulary import Origination, Use
 
 _TEXTS = ("ident", "aerodrome", "region", "name", "vertical_datum")
@@ -36,7 +36,6 @@ _WORDS = {"kind": kind_named, "use": Use.parse, "origination": Origination.parse
 _OTHERS = (*HEIGHTS, *ACCURACIES, *CONFIDENCES, *UNITS, "withdrawn", "uuid", "crc32q")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _NO_VALUE = ("nil", "null", "none", "unknown", "n/a", "-")
-_UUID = re.compile(r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
 _MOST_PLANS = 1000
 
 
@@ -116,14 +115,14 @@ class Properties:
             draft.values[field] = _FLAGS[text.lower()]
         elif field == "crc32q":
             draft.record_crc = text
-        elif field == "uuid" and _UUID.fullmatch(text):
+        elif field == "uuid" and UUID_FORM.fullmatch(text):
             draft.values[field] = text.lower()
         elif field == "uuid" or text.lower() not in UNIT_NAMES:
             _keep(draft, field, text)
 
     def _identify(self, draft: Draft, feature_id: str) -> None:
         values = draft.values
-        if _UUID.fullmatch(feature_id):
+        if UUID_FORM.fullmatch(feature_id):
             values.setdefault("uuid", feature_id.lower())
         if "ident" not in values and (ident := values.get("name") or feature_id):
             values["ident"] = ident

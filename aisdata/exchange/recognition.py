@@ -5,7 +5,7 @@ import re
 
 HEAD_BYTES = 65_536
 
-_MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -24,7 +24,7 @@ _UDDF_VERSION = re.compile(r"\|[^|]*\|[^|]*\|[^|]*\|.*\b\d\.\d\d *\|")
 
 def unicode_encoding(head: bytes) -> str | None:
     """The encoding that a byte-order mark or the pattern of zero bytes shows, if any."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[:2000:2], head[1:2000:2]

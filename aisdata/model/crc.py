@@ -45,6 +45,9 @@ def _function(algorithm: CrcAlgorithm) -> Callable[..., int]:
     return function
 
 
+MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+"""For `bytes.translate`: each byte with its bits in the other order."""
+
 _ONES = 0xFFFFFFFF
 CRC_32Q = CrcAlgorithm("crc-32q", 0x1814141AB)
 CRC_32_BZIP2 = CrcAlgorithm("crc-32-bzip2", 0x104C11DB7, _ONES, final_xor=_ONES)

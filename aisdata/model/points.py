@@ -70,6 +70,8 @@ _RUNWAY = re.compile(r"(?:RWY?|RUNWAY)? *([0-9]{1,2}) *([A-Z]?)")
 WGS84_CRS = "EPSG:4326"
 """What the column `crs` says of a point that needs no conversion."""
 
+UUID_FORM = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+
 RUNWAY_KINDS = (Kind.THRESHOLD, Kind.RUNWAY_END)
 REFERENCE_KINDS = (Kind.ARP, Kind.HRP)
 

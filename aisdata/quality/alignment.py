@@ -6,12 +6,12 @@ import pandas as pd
 from aisdata.geodesy.arrays import Floats
 from aisdata.geodesy.geodesic import geocentric_m, inverse
 from aisdata.model.finding import Finding
-from aisdata.model.points import per_value, runway_ident
+from aisdata.model.points import REFERENCE_KINDS, per_value, runway_ident
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality.columns import of_kinds
 from aisdata.quality.neighbours import chord_m, places_m, trial_chords_m
 from aisdata.quality.rule import Context, Row, Rule, Threshold
-from aisdata.quality.sites import PLACED, REFERENCE_KINDS
+from aisdata.quality.sites import PLACED
 from aisdata.quality.slips import ALL_SLIPS, minute_digits, remedy, with_slips
 from aisdata.quality.wording import Others, length_text, position_of
 

@@ -12,9 +12,13 @@ from aisdata.geodesy.accuracy import CONFIDENCE_PCT, at_confidence
 from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.model.points import IDENTITY, degrees, metres
 from aisdata.model.texts import mask_of
-from aisdata.model.units import UAS_PER_MINUTE, UM_PER_FOOT, UM_PER_METRE, UM_PER_NAUTICAL_MILE
+from aisdata.model.units import (
+    METRES_PER_FOOT,
+    UAS_PER_MINUTE,
+    UM_PER_METRE,
+    UM_PER_NAUTICAL_MILE,
+)
 
-METRES_PER_FOOT = UM_PER_FOOT / UM_PER_METRE
 _NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from aisdata.model.finding import Finding
+from aisdata.model.points import REFERENCE_KINDS
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality.columns import of_kinds
 from aisdata.quality.neighbours import chord_m, places_m
@@ -31,7 +32,7 @@ ELEVATION_AGAINST_AERODROME = Rule(
 )
 RULES = (ELEVATION_AGAINST_AERODROME,)
 
-_SURFACE_KINDS = [k for k in GROUND_KINDS if k not in (Kind.ARP, Kind.HRP, Kind.TLOF)]
+_SURFACE_KINDS = [k for k in GROUND_KINDS if k not in (*REFERENCE_KINDS, Kind.TLOF)]
 _GROSS_M = 30
 _FIT_SHARE = 0.15  # of the difference: a slip must account for nearly all of it
 

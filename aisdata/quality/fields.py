@@ -8,9 +8,9 @@ import pandas as pd
 from aisdata.model.angle import Axis, degrees_text
 from aisdata.model.finding import Finding
 from aisdata.model.points import RUNWAY_KINDS, metres
-from aisdata.model.units import metres_text
+from aisdata.model.units import METRES_PER_FOOT, metres_text
 from aisdata.model.vocabulary import Kind, Origination, Severity, Use
-from aisdata.quality.columns import METRES_PER_FOOT, Attributes, numbers, of_kinds
+from aisdata.quality.columns import Attributes, numbers, of_kinds
 from aisdata.quality.rule import Context, Row, Rule, Threshold
 
 LOWEST = Threshold("range.depth_m", 500, "m", "the greatest depth below sea level")

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from aisdata.model.points import IDENTITY, RUNWAY_KINDS, metres, point_table
+from aisdata.model.points import IDENTITY, REFERENCE_KINDS, RUNWAY_KINDS, metres, point_table
 from aisdata.model.pointset import PointSet
 from aisdata.model.vocabulary import Kind
 from aisdata.quality.columns import (
@@ -21,7 +21,6 @@ from aisdata.quality.rule import Held
 PLACED = [*IDENTITY, "line", "latitude_uas", "longitude_uas"]
 """The columns that rules across a whole file keep for every point."""
 
-REFERENCE_KINDS = (Kind.ARP, Kind.HRP)
 ON_RUNWAY_KINDS = (*RUNWAY_KINDS, Kind.CENTRELINE_POINT, Kind.LTP)
 GROUND_KINDS = (
     *REFERENCE_KINDS,

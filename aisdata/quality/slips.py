@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from aisdata.geodesy.arrays import Floats
 from aisdata.model.angle import Axis
-from aisdata.model.units import UAS_PER_DEGREE, UAS_PER_MINUTE, UAS_PER_SECOND
-from aisdata.quality.columns import METRES_PER_FOOT, numbers
+from aisdata.model.units import METRES_PER_FOOT, UAS_PER_DEGREE, UAS_PER_MINUTE, UAS_PER_SECOND
+from aisdata.quality.columns import numbers
 from aisdata.quality.rule import Row
 from aisdata.quality.wording import position_text
 

@@ -6,11 +6,12 @@ import pandas as pd
 from aisdata.geodesy.arrays import Floats, Mask
 from aisdata.geodesy.geodesic import inverse
 from aisdata.model.finding import Finding
+from aisdata.model.points import REFERENCE_KINDS
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality.columns import of_kinds, position_deg
 from aisdata.quality.neighbours import chord_m, places_m, trial_chords_m
 from aisdata.quality.rule import Context, Positions, Row, Rule, Threshold
-from aisdata.quality.sites import GROUND_KINDS, PLACED, REFERENCE_KINDS, site_names
+from aisdata.quality.sites import GROUND_KINDS, PLACED, site_names
 from aisdata.quality.slips import (
     degree_digits,
     minute_digits,

@@ -18,6 +18,7 @@ from aisdata import __version__
 from aisdata.model.clock import brief_text
 from aisdata.model.errors import AisdataError
 from aisdata.model.vocabulary import Role
+from aisdata.model.words import counted as counted
 from aisdata.web.cookies import GUEST_COOKIE, NOTICE_COOKIE, cookie, set_cookie
 from aisdata.web.parts import declared
 from aisdata.web.site import site_of
@@ -37,10 +38,6 @@ def distance_text(distance_m: float) -> str:
     if distance_m >= 10_000:
         return f"{distance_m / 1000:,.1f} km"
     return f"{distance_m:,.{3 if distance_m < 1 else 2 if distance_m < 100 else 0}f} m"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 @cache

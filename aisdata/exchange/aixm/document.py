@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from lxml import etree
 
 from aisdata.exchange import limits
+from aisdata.exchange.recognition import BYTE_ORDER_MARKS
 from aisdata.exchange.source import Source
 from aisdata.model.errors import InputError
 
@@ -19,13 +20,6 @@ SAFE_PARSING = {"resolve_entities": False, "no_network": True, "load_dtd": False
 
 _BLOCK_BYTES = 2**18
 _LAST_STORED_LINE = 65535
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _TOO_DEEP = "boolean(" + "/".join("*" * (limits.XML_DEPTH - 1)) + ")"
 
 
@@ -114,7 +108,7 @@ class Document:
         """An editor that saves with a byte-order mark leaves the declaration as it was."""
         with self._source.open() as stream:
             head = stream.read(4)
-        marked = (name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark))
+        marked = (name for mark, name in BYTE_ORDER_MARKS if head.startswith(mark))
         return next(marked, self._encoding)
 
     def _blocks(self, encoding: str | None, size: int) -> Iterator[bytes]:

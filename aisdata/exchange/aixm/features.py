@@ -9,12 +9,12 @@ from typing import NamedTuple
 from aisdata.exchange.aixm.document import Element, line_of, local_name, text_of
 from aisdata.exchange.aixm.gml import GML, Positions, positions_in
 from aisdata.exchange.aixm.layout import layouts
+from aisdata.model.points import UUID_FORM
 
 Value = tuple[str, str]
 """A text and its unit."""
 
 _XLINK = "{http://www.w3.org/1999/xlink}"
-_UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _LOCAL_ID = re.compile(r"#(?:uuid[._])?([\w.-]+)")
 _WHOLE_STATE = ("BASELINE", "SNAPSHOT")
 _TIMING = ("interpretation", "sequenceNumber", "correctionNumber")
@@ -107,9 +107,11 @@ class Feature:
 
 def link_key(reference: str) -> str:
     """The UUID that a reference or identifier holds, or else the `gml:id` that it points to."""
-    if (local := _LOCAL_ID.fullmatch(reference.strip())) and not _UUID.fullmatch(local[1].lower()):
+    if (local := _LOCAL_ID.fullmatch(reference.strip())) and not UUID_FORM.fullmatch(
+        local[1].lower()
+    ):
         return local[0][1:]
-    found = _UUID.search(reference.lower())
+    found = UUID_FORM.search(reference.lower())
     return found[0] if found else reference.strip().removeprefix("#")
 
 
@@ -125,7 +127,7 @@ def feature_of(element: Element, srs_name: str, number: int) -> Feature:
         tag = local_name(child.tag)
         if tag == "timeSlice":
             feature.slices += [_slice(time_slice, name) for time_slice in child]
-        elif tag == "identifier" and _UUID.fullmatch(key := link_key(text_of(child))):
+        elif tag == "identifier" and UUID_FORM.fullmatch(key := link_key(text_of(child))):
             feature.uuid = key
         elif tag == "boundedBy":
             feature.srs_name = envelope_srs_name(child) or srs_name

@@ -8,7 +8,7 @@ from uuid import UUID, uuid5
 from aisdata.exchange.aixm.identity import opposite_direction
 from aisdata.exchange.aixm.layout import layouts, mapping
 from aisdata.exchange.aixm.markup import Content
-from aisdata.model.points import RUNWAY_KINDS, runway_ident
+from aisdata.model.points import IDENTITY, REFERENCE_KINDS, RUNWAY_KINDS, runway_ident
 from aisdata.model.pointset import PointSet
 from aisdata.model.vocabulary import Kind, Use
 
@@ -29,7 +29,7 @@ def derived_uuid(*identity: str) -> str:
 
 
 def uuid_of(point: Point) -> str:
-    identity = (point[name] for name in ("kind", "ident", "aerodrome", "region"))
+    identity = (point[name] for name in IDENTITY)
     return str(point["uuid"] or derived_uuid(*identity))
 
 
@@ -37,8 +37,8 @@ class Support:
     """Gives each point its links, and afterwards the features that they lead to."""
 
     def __init__(self, points: PointSet) -> None:
-        columns = ("kind", "ident", "aerodrome", "region", "uuid", "withdrawn")
-        references = points.select(columns, (Kind.ARP, Kind.HRP))
+        columns = (*IDENTITY, "uuid", "withdrawn")
+        references = points.select(columns, REFERENCE_KINDS)
         ranked = references.sort_values(["withdrawn", "kind", "ident"], ascending=False)
         self._aerodromes = {
             p["aerodrome"] or p["ident"]: uuid_of(p) for p in ranked.to_dict("records")

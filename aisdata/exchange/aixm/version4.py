@@ -1,7 +1,6 @@
 """AIXM 4.5 snapshots and updates, with every `valCrc` recomputed from the text as received."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -15,7 +14,7 @@ from aisdata.model.crc import crc32q
 from aisdata.model.finding import Finding
 from aisdata.model.points import IDENTITY, RUNWAY_KINDS, runway_ident
 from aisdata.model.vocabulary import Severity
-from aisdata.shipped import FORMATS
+from aisdata.shipped import format_data
 
 Layout = dict[str, Any]
 
@@ -27,11 +26,12 @@ _FACTS = {"origin": "supplier", "created": "created", "effective": "effective"}
 
 @cache
 def _layouts() -> Layout:
-    layouts = tomllib.loads((FORMATS / "aixm45.toml").read_text(encoding="utf-8"))
-    elements = layouts["element"]
-    for name, layout in elements.items():
-        elements[name] = elements.get(layout.get("extends"), {}) | layout
-    return layouts
+    layouts = format_data("aixm45")
+    elements: dict[str, Layout] = {}
+    for name, layout in layouts["element"].items():
+        base = layout.get("extends")
+        elements[name] = (elements.get(base) or layouts["element"].get(base, {})) | layout
+    return layouts | {"element": elements}
 
 
 def drafts(root: Element, children: Iterator[Element], account: Account) -> Iterator[Draft]:

@@ -23,9 +23,9 @@ from aisdata.exchange.arinc424.layouts import layouts, passed_over_reason, span_
 from aisdata.exchange.delivery import Account
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
+from aisdata.model.crc import MIRRORED_BYTES
 
 NO_LAYOUT = -1
-_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def scan(source: Source, options: ReadOptions, account: Account) -> Records:
 
 def continued_crc(data: bytes, crc: int) -> int:
     """CRC-32/BZIP2. It is the mirror image of zlib's CRC, which is several times quicker."""
-    return _mirrored(zlib.crc32(data.translate(_MIRRORED), _mirrored(crc)))
+    return _mirrored(zlib.crc32(data.translate(MIRRORED_BYTES), _mirrored(crc)))
 
 
 def _mirrored(crc: int) -> int:

@@ -1,4 +1,4 @@
-"""What the reader of workbooks does not tell: a sheet's size, and its cells without a value."""
+"""What the reader of workbooks does not tell: a sheet's size, and its cells that failed."""
 
 import io
 import re
