@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from threading import Thread
 
-import httpx
+import httpx2
 import numpy as np
 
 from aisdata.store.database import Store
@@ -111,7 +111,7 @@ def logged_in(released, points, users, seed):
     with server(location) as address, ExitStack() as stack:
         people = []
         for name, job in jobs.items():
-            client = httpx.Client(base_url=address, timeout=TIMEOUT_S, trust_env=False)
+            client = httpx2.Client(base_url=address, timeout=TIMEOUT_S, trust_env=False)
             people.append(User(stack.enter_context(client), name, job, points, seed))
         people[0].work()  # The first request of each kind loads code.
         yield people

@@ -146,8 +146,8 @@ def _date_warnings(
         warnings.append(f"The effective date {brief_text(effective_at)} is in the past.")
     elif effective_at < now + timedelta(lead_days):
         warnings.append(
-            f"The effective date is {(effective_at.date() - now.date()).days} days away, inside "
-            f"the lead time of {lead_days} days. A cycle that has gone out will need a correction."
+            f"The effective date {effective_at.date()} is inside the lead time "
+            f"of {lead_days} days. A cycle that has gone out will need a correction."
         )
     later = others[others["effective_at"] > instant_text(effective_at)]
     if not later.empty:

@@ -65,7 +65,7 @@ class Verification:
         return not (self.unverified or self.differences)
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {"ok": self.ok, **asdict(self)}
 
 
 def awaiting_verification(connection: Connection, batch: Batch) -> pd.Index:

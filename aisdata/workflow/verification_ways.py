@@ -29,7 +29,7 @@ def verify(
     """Verify in the one way that is given."""
     if [origin_crc, against is not None, sighted is not None, recomputed].count(True) != 1:
         raise InputError(
-            "give one of --origin-crc, --against FILE, --sighted REFERENCE and --recomputed"
+            "give one of --origin-crc, a second copy (--against), --sighted and --recomputed"
         )
     if leave_out and sighted is None:
         raise InputError("--leave-out goes with --sighted; the other ways judge each point")

@@ -82,6 +82,7 @@ def test_what_people_read(sqlite_office, arguments, expected):
         (("import", "{table}"), 2, "--originator"),
         (("import", "{table}", "--originator", "X", "--survey-date", "3.11.25"), 2, "write it as"),
         (("import", "{table}", "--originator", "X", "--crs", "EPSG:0"), 2, "EPSG:0"),
+        (("import", "{table}", "--originator", "X", "--column", "Nr=ident"), 2, "field first"),
         (("verify", "1"), 2, "one of"),
         (("verify", "7", "--origin-crc"), 2, "no batch 7"),
         (("verify", "9" * 30, "--origin-crc"), 2, "no batch"),

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
-import httpx
+import httpx2
 import pytest
 
 from aisdata.model.errors import StoreError
@@ -48,7 +48,7 @@ def test_two_servers_share_one_postgresql(postgres_office):
     def post(address, user, path, **request):
         headers = {"authorization": f"Bearer {tokens[user]}"}
         url = f"{address}/api/v1/batches{path}"
-        return httpx.post(url, headers=headers, timeout=120, trust_env=False, **request)
+        return httpx2.post(url, headers=headers, timeout=120, trust_env=False, **request)
 
     with (
         server(office.location) as one,

@@ -6,9 +6,7 @@ from tests.workflow.test_calculation import MOVED, chain, runway, vor
 WHO_MAY = {
     "POST /calculations/{name}": May("operator", path="/calculations/radials"),
     "POST /calculations/recompute": May("operator"),
-    "POST /batches/{batch_id}/verify/recomputed": May("verifier"),
     "POST /api/v1/calculations/recompute": May("operator", json={}),
-    "POST /api/v1/batches/{batch_id}/verify/recomputed": May("verifier"),
 } | {f"POST /api/v1/calculations/{name}": May("operator") for name in CONSTRUCTIONS}
 
 
@@ -62,7 +60,10 @@ def test_the_api(site):
     tried = api.post("/calculations/bearing-distance?dry_run=true", data=given).json()
     assert (tried["batch"], tried["points"][0]["longitude"]) == (None, 8)
     assert api.post("/calculations/bearing-distance", data=given).json()["batch"] == 2
-    assert api.post("/batches/2/verify/recomputed").json()["method"] == "own-recomputed"
+    assert (
+        api.post("/batches/2/verify", data={"recomputed": "true"}).json()["method"]
+        == "own-recomputed"
+    )
     site.office.release([vor(latitude=MOVED)])
     assert [point["ident"] for point in api.get("/calculations/stale").json()["items"]] == ["A"]
     assert api.get("/points/EXA/impact").json()["dependants"][0]["stale"]

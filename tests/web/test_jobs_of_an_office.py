@@ -1,7 +1,7 @@
 """What an office does in the pages alone, without going to the terminal."""
 
-import io
 import re
+import shutil
 import zipfile
 
 import pytest
@@ -62,8 +62,12 @@ def test_a_recipient_verifies_a_downloaded_package(site, tmp_path, monkeypatch):
     assert "aisdata publish add NAME" in words(client.post("/publications/run"))
     page = "/publications/packages/nav-2601"
     fingerprint = re.search(r"than the package: (\w+)", words(client.get(page)))[1]
-    zipfile.ZipFile(io.BytesIO(client.get(f"{page}/zip").content)).extractall(tmp_path / "got")
-    assert aisdata("check", tmp_path / "got/nav-2601", "--key", fingerprint).status == 0
+    (got := tmp_path / "got.zip").write_bytes(client.get(f"{page}/zip").content)
+    assert aisdata("check", got, "--key", fingerprint, "--json").json["signature"] == "trusted"
+    for added in ("nav-2601/more.txt", "beside.txt"):
+        with zipfile.ZipFile(shutil.copy(got, tmp_path / "more.zip"), "a") as archive:
+            archive.writestr(added, "not the office's")
+        assert aisdata("check", tmp_path / "more.zip", "--key", fingerprint).status == 1
 
     assert aisdata("check", out, "--key", fingerprint).out.count("PASSED") == 2
     (out / "nav-2601" / "README.txt").write_text("changed")

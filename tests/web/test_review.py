@@ -92,7 +92,7 @@ def test_the_three_ways_to_verify(site):
     assert "came with no checksum" in words(by_crc)
     copy = office.table([*obstacles(2), obstacle("MAST3", latitude="50.103")])
     compared = words(client.post("/batches/1/verify", files={"file": ("b.csv", copy.read_bytes())}))
-    assert "2 points verified by second-copy" in compared and "111 m" in compared
+    assert "2 points verified (second-copy)" in compared and "111 m" in compared
     assert "1 point verified" in words(client.post("/batches/1/verify", {"sighted": "Report 1"}))
     assert "Batch 1" not in words(client.get("/"))
     assert "To approve Batch 1" in words(site.client("approver").get("/"))

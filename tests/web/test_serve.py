@@ -3,7 +3,7 @@ import subprocess
 import sys
 import threading
 
-import httpx
+import httpx2
 
 from aisdata.model.errors import RefusedError
 from aisdata.web.options import ServerOptions
@@ -17,7 +17,7 @@ def test_serve_says_where_it_listens_and_answers_there(sqlite_office):
     with subprocess.Popen([*command, "--port", "0"], stderr=subprocess.PIPE, text=True) as server:
         try:
             address = re.search(r"http://127\.0\.0\.1:\d+", server.stderr.readline())[0]
-            reply = httpx.get(address, follow_redirects=True, trust_env=False, timeout=60)
+            reply = httpx2.get(address, follow_redirects=True, trust_env=False, timeout=60)
         finally:
             server.terminate()
     assert (reply.url.path, reply.status_code) == ("/login", 200)

@@ -62,7 +62,7 @@ def test_approval_warns_of_the_lead_time_and_of_a_later_version(office):
     assert approve(office.approver, office.verified([obstacle()]), "2603").warnings == []
     urgent = approve(office.approver, office.verified([obstacle(elevation_m="251")]), "2601")
     lead, later = urgent.warnings
-    assert "17 days away" in lead
+    assert "2026-01-22 is inside the lead time of 42 days" in lead
     assert "approved from 2026-03-19" in later
 
 

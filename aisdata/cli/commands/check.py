@@ -53,24 +53,14 @@ def check(
 ) -> None:
     """Verify received files and packages: checksums, forms and plausibility. Needs no database."""
     from aisdata.workflow.check_report import require_report_path, write_report
-    from aisdata.workflow.checking import check_file
+    from aisdata.workflow.publication.received import packages_in
 
     if report:
         require_report_path(report, files)
     results, status = [], 0
-    for path in (each for named in files for each in _packages_in(named) or [named]):
+    for path in (each for named in files for each in packages_in(named) or [named]):
         try:
-            if path.is_dir():
-                from aisdata.workflow.publication.checking import check_package
-
-                result = check_package(path, key)
-            elif key is not None:
-                raise InputError(
-                    f"--key checks a package, and {path} is no folder; name the package's folder, "
-                    "unpacked if it came as an archive"
-                )
-            else:
-                result = check_file(path, options, catalogue).as_json()
+            result = _checked(path, options, catalogue, key)
         except InputError as error:
             note(f"aisdata: {error}", "red")
             result, status = {"file": str(path), "ok": False, "error": str(error)}, 2
@@ -86,13 +76,18 @@ def check(
     raise typer.Exit(status)
 
 
-def _packages_in(folder: Path) -> list[Path]:
-    """What a publication's folder holds. One with a file of its own is judged as a package."""
-    try:
-        inside = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError:
-        return []
-    return inside if all(path.is_dir() for path in inside) else []
+def _checked(path: Path, options: SourceOptions, catalogue: str, key: str | None) -> dict[str, Any]:
+    from aisdata.workflow.checking import check_file
+    from aisdata.workflow.publication.received import package_folder
+
+    with package_folder(path) as folder:
+        if folder:
+            from aisdata.workflow.publication.checking import check_package
+
+            return check_package(folder, key) | {"file": str(path)}
+    if key is not None:
+        raise InputError(f"--key checks a package, and {path} is none; name its folder or its zip")
+    return check_file(path, options, catalogue).as_json()
 
 
 def _show(result: dict[str, Any]) -> None:

@@ -83,7 +83,7 @@ def show_verification(result: dict[str, Any], effective: str) -> None:
         say(text, "yellow")
     batch = result["batch"]
     say(
-        f"Batch {batch}: {result['verified']:,} verified by {result['method']}, "
+        f"Batch {batch}: {result['verified']:,} verified ({result['method']}), "
         f"{result['unverified']:,} still unverified"
     )
     if found:

@@ -157,7 +157,10 @@ def _chosen(text: str) -> tuple[Meaning, Cell]:
     name, _, heading = text.partition("=")
     if not heading.strip():
         raise InputError(f"--column {text!r} must be FIELD=HEADING, such as ident='Point no'")
-    return field_named(name), Cell(heading.strip())
+    try:
+        return field_named(name), Cell(heading.strip())
+    except InputError as error:
+        raise InputError(f"--column {text!r} must be FIELD=HEADING, field first: {error}") from None
 
 
 def _overridden(*layers: Fields) -> Fields:

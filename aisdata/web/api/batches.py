@@ -56,6 +56,7 @@ class Change(Identity):
 
 
 class Verification(Reply):
+    ok: bool
     batch: int
     method: str
     verified: int
@@ -158,12 +159,13 @@ def batch_source(actor: Caller, batch_id: int) -> Response:
         SourceOptions,
         origin_crc={"type": "boolean", "description": "By the originator's checksums."},
         sighted={"type": "string", "description": "You checked it against this source."},
+        recomputed={"type": "boolean", "description": "A calculated batch, from its parents."},
         leave_out={"type": "array", "items": {"type": "string"}, "description": "With sighted."},
         **DELIVERY_FIELDS,
     ),
 )
 def verify_batch(actor: Caller, batch_id: int, form: Multipart) -> Verification:
-    """Give one of `origin_crc`, `sighted` and `file`, which is a second copy."""
+    """Give one of `origin_crc`, `sighted`, `recomputed` and `file`, which is a second copy."""
     return Verification.model_validate(verify_as_asked(actor, batch_id, form).as_json())
 
 

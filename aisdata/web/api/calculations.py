@@ -3,11 +3,10 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import Field
 
-from aisdata.web.api.batches import Verification
 from aisdata.web.api.points import PointName
 from aisdata.web.calls import Body, Caller, Finding, Multipart, Page, Paging, Reply, multipart
 from aisdata.web.replies import Identity
-from aisdata.workflow.calculation import recomputing, verifying, views
+from aisdata.workflow.calculation import recomputing, views
 from aisdata.workflow.calculation.calculating import calculate
 from aisdata.workflow.calculation.options import CONSTRUCTIONS, Construction, Target
 from aisdata.workflow.source_options import Provenance
@@ -85,11 +84,6 @@ def recompute(actor: Caller, body: Recompute) -> Recomputation:
         actor, body.points, body.effective, reason=body.reason, dry_run=body.dry_run
     )
     return Recomputation.model_validate(result.as_json())
-
-
-@router.post("/batches/{batch_id}/verify/recomputed")
-def verify_by_recomputing(actor: Caller, batch_id: int) -> Verification:
-    return Verification.model_validate(verifying.verify_by_recomputing(actor, batch_id).as_json())
 
 
 @router.get("/points/{point}/impact")

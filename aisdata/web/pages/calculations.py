@@ -20,7 +20,6 @@ from aisdata.workflow.calculation.options import (
 )
 from aisdata.workflow.calculation.recomputing import recompute
 from aisdata.workflow.calculation.storing import Calculation
-from aisdata.workflow.calculation.verifying import verify_by_recomputing
 from aisdata.workflow.calculation.views import batch_recipes, point_impact, stale_points
 from aisdata.workflow.client_options import client_fields
 from aisdata.workflow.source_options import Provenance
@@ -73,14 +72,6 @@ def construct(visit: Visit, name: str) -> Response:
     return visit.redirect(
         f"/batches/{result.batch}", "The point is calculated, and awaits verifying."
     )
-
-
-@router.post("/batches/{batch_id}/verify/recomputed")
-def verify(visit: Visit, batch_id: int) -> Response:
-    result = verify_by_recomputing(visit.actor, batch_id)
-    if not result.ok:
-        return visit.page("batches/verification.html", result=result)
-    return visit.redirect(f"/batches/{batch_id}", f"{counted(result.verified, 'point')} verified.")
 
 
 def _form(visit: Visit, name: str, result: Calculation | None) -> Response:
