@@ -7,10 +7,12 @@ import inspect
 import json
 import tempfile
 from contextlib import chdir
+from itertools import chain
 from pathlib import Path
 
 import aisdata
 from aisdata.model.vocabulary import Kind, Use
+from aisdata.quality.other_findings import OTHER_FINDINGS
 from aisdata.quality.validation import RULES, THRESHOLDS
 from aisdata.web.app import create_app
 from aisdata.workflow.settings import SETTINGS
@@ -141,7 +143,7 @@ def surface(folder):
             *_routes(office),
             *(f"kind {kind}" for kind in Kind),
             *(f"use {use}" for use in Use),
-            *(f"rule {rule.name}" for rule in RULES),
+            *(f"rule {rule.name}" for rule in chain(RULES, *OTHER_FINDINGS.values())),
             *(f"setting {name}" for name in SETTINGS),
             *(f"setting threshold.{name}" for name in THRESHOLDS),
         }

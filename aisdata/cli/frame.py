@@ -14,7 +14,7 @@ import typer
 from typer.core import TyperGroup
 
 from aisdata.model.errors import InputError
-from aisdata.model.option import option
+from aisdata.model.option import flag_of, option
 
 if TYPE_CHECKING:
     from aisdata.store.database import Store
@@ -119,7 +119,7 @@ def _parameter(options: type, field: Field[Any]) -> inspect.Parameter:
     if hint == tuple[str, ...]:
         hint, default = list[str] | None, None
     described = typer.Option(
-        field.metadata["flag"] or "--" + field.name.replace("_", "-"),
+        flag_of(field),
         help=field.metadata["help"],
         metavar=field.metadata["metavar"] or None,
         show_default=bool(default),

@@ -3,7 +3,8 @@
 import sys
 from typing import Any
 
-from aisdata.cli.output import counted, note
+from aisdata.cli.output import note
+from aisdata.model.words import counted
 from aisdata.workflow.access import Actor
 from aisdata.workflow.keying.entering import EntryCheck, check_entry, remove_entry, save_entry
 from aisdata.workflow.keying.reading import ident_of

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from aisdata.model.progress import listening
-from aisdata.model.words import counted as counted
+from aisdata.model.words import counted
 
 FINDINGS_SHOWN_PER_RULE = 5
 _COLOURS = {"error": "red", "shortfall": "yellow", "warning": "yellow"}

@@ -12,9 +12,9 @@ from aisdata.model.errors import DamageError
 from aisdata.model.finding import Finding, errors_among
 
 
-def read_own_file(read: Reader, path: Path) -> Iterator[pd.DataFrame]:
+def read_own_file(read: Reader, path: Path, format: str = "export") -> Iterator[pd.DataFrame]:
     """The file's points. Any error that the reader finds means that it was written wrongly."""
-    account = Account("export")
+    account = Account(format)
     for chunk in read(Source(path), ReadOptions(), account):
         _refuse_errors(chunk.findings)
         yield chunk.points

@@ -12,15 +12,14 @@ from aisdata.model.attributes import unpack_attributes
 from aisdata.model.errors import DamageError
 from aisdata.model.finding import Finding
 from aisdata.model.overlap import overlapped
-from aisdata.model.points import IDENTITY, RECORD, point_label
+from aisdata.model.points import IDENTITY, POSITION, RECORD, point_label
 from aisdata.model.pointset import PointSet
-from aisdata.model.units import UAS_PER_DEGREE, UM_PER_FOOT, UM_PER_METRE
+from aisdata.model.units import METRES_PER_FOOT, UAS_PER_DEGREE
 from aisdata.model.vocabulary import Severity
 
-_POSITION = ("latitude_uas", "longitude_uas")
 _HEIGHTS = ("elevation_um", "ellipsoidal_height_um", "undulation_um")
 _ACCURACIES = ("accuracy_um", "vertical_accuracy_um")
-_METRES = {"m": 1.0, "ft": UM_PER_FOOT / UM_PER_METRE}
+_METRES = {"m": 1.0, "ft": METRES_PER_FOOT}
 _MESSAGES = {
     "not-held": "The format does not hold {field}, so the file lacks it for these points.",
     "adapted": "The format needs {field} in another form, and the file has that for these points.",
@@ -126,17 +125,15 @@ class _Comparison:
             self._note("adapted", name, (back > stored).fillna(False))
         else:
             close = 2 * error <= self._step(name, stored.index)
-        lost = back.isna() & (name not in _POSITION)
+        lost = back.isna() & (name not in POSITION)
         implied = stored.isna() & name.endswith("_pct")
         self._note("not-held", name, lost & stored.notna())
         self._require(name, close.fillna(False) | lost | implied, stored, back)
 
     def _step(self, name: str, rows: pd.Index) -> int | pd.Series:
-        if name not in _POSITION + _HEIGHTS:
+        if name not in POSITION + _HEIGHTS:
             return 1
-        step = (
-            self._written.position_step_uas if name in _POSITION else self._written.height_step_um
-        )
+        step = self._written.position_step_uas if name in POSITION else self._written.height_step_um
         return step.loc[rows] if isinstance(step, pd.Series) else step
 
     def _attributes(self, stored_texts: pd.Series, back_texts: pd.Series) -> None:

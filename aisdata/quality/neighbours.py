@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from aisdata.geodesy.arrays import Floats
 from aisdata.geodesy.geodesic import geocentric_m
+from aisdata.model.points import CHUNK_ROWS
 from aisdata.quality.columns import position_deg
 from aisdata.quality.rule import Positions
 
@@ -14,7 +15,12 @@ _MIX = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9])
 
 
 def places_m(points: pd.DataFrame) -> Floats:
-    return geocentric_m(*position_deg(points))
+    latitude_deg, longitude_deg = position_deg(points)
+    places = np.empty((len(points), 3))
+    for start in range(0, len(points), CHUNK_ROWS):  # All at once would take five times the memory.
+        rows = slice(start, start + CHUNK_ROWS)
+        places[rows] = geocentric_m(latitude_deg[rows], longitude_deg[rows])
+    return places
 
 
 def chord_m(a: Floats, b: Floats) -> Floats:

@@ -43,10 +43,12 @@ def inspect_store(
     connection: Connection,
     skip: Collection[Table] = (),
     on_versions: "Callable[[pd.DataFrame], None] | None" = None,
+    file_faults: Callable[[], list[str]] | None = None,
 ) -> Inspection:
     """Check the chain and every table. `on_versions` gets each chunk while all is intact.
 
-    With nothing to skip, SQLite checks its pages and indexes too.
+    With nothing to skip, SQLite checks its pages and indexes too. `file_faults` gives the result of
+    that, where the caller has started it on another connection.
     """
     inspection = Inspection()
     stored = engine.stored_columns(connection)
@@ -74,7 +76,7 @@ def inspect_store(
     if not skip:
         report("Checking the indexes")
         with _readable(connection, "", inspection):
-            for fault in engine.file_faults(connection):
+            for fault in file_faults() if file_faults else engine.file_faults(connection):
                 inspection.damage.append(Damage("", f"the database file is faulty: {fault}"))
     if unguarded := engine.unguarded_tables(connection, [table.name for table in sound]):
         inspection.warnings.append(

@@ -18,7 +18,7 @@ from aisdata import __version__
 from aisdata.model.clock import brief_text
 from aisdata.model.errors import AisdataError
 from aisdata.model.vocabulary import Role
-from aisdata.model.words import counted as counted
+from aisdata.model.words import counted
 from aisdata.web.cookies import GUEST_COOKIE, NOTICE_COOKIE, cookie, set_cookie
 from aisdata.web.parts import declared
 from aisdata.web.site import site_of

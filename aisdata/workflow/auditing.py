@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 from sqlalchemy import Table, or_
 
@@ -10,6 +11,7 @@ from aisdata.model.clock import brief_text, instant_text
 from aisdata.model.errors import RefusedError, StoreError
 from aisdata.model.vocabulary import Role
 from aisdata.store.database import Store
+from aisdata.store.engine import file_faults
 from aisdata.store.events import Event, read_events
 from aisdata.store.inspection import Inspection
 from aisdata.store.integrity import inspect_store
@@ -50,12 +52,18 @@ def verify_logging_in(
 def _inspected(
     store: Store, checkpoints: Sequence[Checkpoint], skip: Collection[Table] = ()
 ) -> Inspection:
-    with store.reading() as connection:
-        inspection = inspect_store(connection, skip)
+    with store.reading() as connection, ThreadPoolExecutor(1) as pool:
+        beside = None if skip else pool.submit(_file_faults, store).result
+        inspection = inspect_store(connection, skip, file_faults=beside)
         if inspection.events:
             for checkpoint in checkpoints:
                 checkpoint.compare(connection, inspection)
     return inspection
+
+
+def _file_faults(store: Store) -> list[str]:
+    with store.reading() as connection:
+        return file_faults(connection)
 
 
 def audit_log(

@@ -7,12 +7,11 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, and_, false, or_, select
 
 from aisdata.model.errors import InputError, NotFoundError
-from aisdata.model.points import RUNWAY_KINDS, point_label, runway_ident
+from aisdata.model.points import RUNWAY_KINDS, UUID_FORM, point_label, runway_ident
 from aisdata.model.vocabulary import Kind
 from aisdata.store.batches import Batch
 from aisdata.store.tables.points import points, versions
 
-_UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _MOST_NAMED = 6
 
 
@@ -33,7 +32,7 @@ def named(name: str) -> ColumnElement[bool]:
 
 
 def _called(name: str) -> ColumnElement[bool]:
-    if _UUID.fullmatch(name):
+    if UUID_FORM.fullmatch(name):
         return or_(points.c.uuid == name.lower(), points.c.ident == name)
     readings = [_with_ident(name)]
     kind, _, rest = name.partition(":")

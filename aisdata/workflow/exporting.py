@@ -18,6 +18,7 @@ from aisdata.model.points import IDENTITY
 from aisdata.model.pointset import release_memory
 from aisdata.model.progress import report
 from aisdata.model.vocabulary import Role
+from aisdata.model.words import counted
 from aisdata.store.timeline import last_event_by
 from aisdata.workflow.access import Actor
 from aisdata.workflow.selection import Selection
@@ -150,7 +151,7 @@ def _notes(snapshot: Snapshot) -> list[str]:
     )
     if snapshot.upcoming:
         notes.append(
-            f"{snapshot.upcoming} approved version(s) take effect after {when}; --effective "
-            "exports a later date."
+            f"Not yet in force at {when}: {counted(snapshot.upcoming, 'approved version')}. "
+            "--effective exports a later date."
         )
     return notes

@@ -5,18 +5,19 @@ from datetime import datetime
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Select, and_, select
+from sqlalchemy import Connection, Select, and_, select
 
 from aisdata.store.batches import read_batch, read_batches, read_findings
 from aisdata.store.decisions import Outcome, Standing
 from aisdata.store.engine import Row, among, fetch_rows
-from aisdata.store.tables.points import AT_AERODROME, IN_REGION, batches, findings, points, versions
+from aisdata.store.tables.points import AT_AERODROME, batches, findings, points, versions
 from aisdata.store.timeline import approved_timeline, in_force
 from aisdata.store.versions import read_versions
 from aisdata.workflow.access import Actor
 from aisdata.workflow.batch_views import batch_summary
 from aisdata.workflow.choice import chosen_point, named
 from aisdata.workflow.comparison import differences, record_view
+from aisdata.workflow.narrowing import narrowing
 from aisdata.workflow.selection import Selection
 
 _RECEIPT = ("line", "source_text", "operation", "integrity", "manual_class", "shortfall", "crc32q")
@@ -75,7 +76,7 @@ def list_points(
             most = None if limit is None else offset + limit
             rows = _found(connection, query, search, selection, most)[offset:most]
         else:
-            query = query.where(*_conditions(selection)).order_by(order)
+            query = query.where(*narrowing(selection)).order_by(order)
             rows = fetch_rows(connection, query.limit(limit).offset(offset))
         point_ids = [row[-1] for row in rows]
         table = read_versions(connection, among(connection, points.c.id, point_ids))
@@ -107,21 +108,10 @@ def _found(
         for start in {search, search.upper()}
     ]
     ways.append(and_(points.c.aerodrome == search.upper(), AT_AERODROME))
-    query = query.where(*_conditions(selection))
+    query = query.where(*narrowing(selection))
     queries = [query.where(way).order_by(*_ORDER).limit(most) for way in ways]
     queries.append(query.where(named(search)))
     return sorted({row for each in queries for row in fetch_rows(connection, each)})
-
-
-def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
-    conditions: list[ColumnElement[bool]] = []
-    if selection.aerodromes:
-        conditions += [points.c.aerodrome.in_(selection.aerodromes), AT_AERODROME]
-    if selection.regions:
-        conditions += [points.c.region.in_(selection.regions), IN_REGION]
-    if selection.kinds:
-        conditions.append(points.c.kind.in_(selection.kinds))
-    return conditions
 
 
 def point_history(
@@ -129,7 +119,7 @@ def point_history(
 ) -> list[dict[str, Any]]:
     """Every version of a point, oldest first, each with its whole story."""
     with actor.reading() as connection:
-        conditions = _conditions((selection or Selection()).checked())
+        conditions = narrowing((selection or Selection()).checked())
         point = chosen_point(connection, name, *conditions)
         table = read_versions(connection, points.c.id == point.id)
         batch_ids = table["batch_id"].unique().tolist()

@@ -221,3 +221,17 @@ def test_keying_at_the_terminal(sqlite_office):
         "operator2", "key", "enter", 1, stdin="8\n<\n09\n500148.71N\n0083300.25E\n329\ny\n"
     )
     assert (settled.status, "1 point verified" in settled.out) == (0, True)
+
+
+def test_the_approver_is_told_what_the_operators_were(sqlite_office):
+    office, options = sqlite_office, SourceOptions(kind="obstacle", height_unit="ft")
+    job = open_job(office.operator1, SOURCE, options, ["elevation"])
+    plain = {"ident": "A", "latitude": "473100.00N", "longitude": "0083000.00E"}
+    marked = plain | {"ident": "B", "latitude": "473000.00N*", "elevation": "1500"}
+    [told] = [
+        f for f in check_entry(office.operator1, job, marked).findings if f.field == "latitude"
+    ]
+    keyed(office.operator1, job, plain, marked)
+    batch = show_batch(office.reader, keyed(office.operator2, job, plain, marked).receipt.batch)
+    assert (2, told.message) in [(f["line"], f["message"]) for f in batch["findings"]]
+    assert any("read in ft" in assumption for assumption in batch["provenance"]["assumptions"])

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 import typer
 
 from aisdata.cli.frame import Json, Panel, command
-from aisdata.cli.output import counted, note, print_facts, print_json, say
+from aisdata.cli.output import note, print_facts, print_json, say
+from aisdata.model.words import counted
 from aisdata.workflow.source_options import SourceOptions
 
 

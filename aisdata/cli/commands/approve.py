@@ -4,8 +4,9 @@ import typer
 
 from aisdata.cli.commands.verify import LeaveOut
 from aisdata.cli.frame import BatchId, Json, Login, Panel, command
-from aisdata.cli.output import counted, note, print_json, say
+from aisdata.cli.output import note, print_json, say
 from aisdata.model.clock import brief_text
+from aisdata.model.words import counted
 
 
 @command(Panel.ENTRY, "approve", 'approve 1 --effective 2702 --limitation "Accuracy not stated"')

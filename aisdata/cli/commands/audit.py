@@ -5,9 +5,10 @@ import typer
 
 from aisdata.cli.commands.publish import KeyPath
 from aisdata.cli.frame import Json, Limit, Login, Panel, command, group
-from aisdata.cli.output import counted, finish, note, print_json, print_table, say
+from aisdata.cli.output import finish, note, print_json, print_table, say
 from aisdata.model.clock import brief_text
 from aisdata.model.errors import InputError
+from aisdata.model.words import counted
 from aisdata.workflow.bundles.options import BundleScope
 
 audit = group("audit", Panel.RECORDS, "Read the audit trail, and prove the store intact.")

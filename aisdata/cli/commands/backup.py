@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from aisdata.cli.frame import Database, Json, Login, Panel, command, group
-from aisdata.cli.output import counted, note, print_json, say
+from aisdata.cli.output import note, print_json, say
+from aisdata.model.words import counted
 
 if TYPE_CHECKING:
     from aisdata.workflow.backups import Copy

@@ -4,7 +4,6 @@ import typer
 
 from aisdata.cli.frame import Json, Login, Panel, command, group
 from aisdata.cli.output import (
-    counted,
     finish,
     note,
     print_facts,
@@ -14,6 +13,7 @@ from aisdata.cli.output import (
     say,
 )
 from aisdata.model.clock import brief_text
+from aisdata.model.words import counted
 from aisdata.workflow.calculation.options import CONSTRUCTIONS, Construction, Target
 from aisdata.workflow.source_options import Provenance
 

@@ -4,16 +4,9 @@ from typing import Annotated, Any
 import typer
 
 from aisdata.cli.frame import Json, Panel, command
-from aisdata.cli.output import (
-    counted,
-    note,
-    print_facts,
-    print_findings,
-    print_json,
-    say,
-    severity_totals,
-)
+from aisdata.cli.output import note, print_facts, print_findings, print_json, say, severity_totals
 from aisdata.model.errors import InputError
+from aisdata.model.words import counted
 from aisdata.workflow.source_options import SourceOptions
 
 _SIGNATURES = {

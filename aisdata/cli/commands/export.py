@@ -4,9 +4,10 @@ from typing import Annotated
 import typer
 
 from aisdata.cli.frame import Json, Login, Panel, command
-from aisdata.cli.output import counted, note, print_findings, print_json, say
+from aisdata.cli.output import note, print_findings, print_json, say
 from aisdata.exchange.writers import WRITERS
 from aisdata.model.clock import brief_text
+from aisdata.model.words import counted
 from aisdata.workflow.selection import Selection
 
 

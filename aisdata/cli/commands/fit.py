@@ -5,7 +5,6 @@ import typer
 
 from aisdata.cli.frame import Json, Panel, command
 from aisdata.cli.output import (
-    counted,
     finish,
     note,
     print_facts,
@@ -17,6 +16,7 @@ from aisdata.cli.output import (
 from aisdata.exchange.options import ReadOptions
 from aisdata.geodesy.fitting.options import FitOptions
 from aisdata.model.errors import InputError
+from aisdata.model.words import counted
 
 _COLUMNS = {
     "north_m": ("north m", "+.3f"),

@@ -5,9 +5,10 @@ import typer
 
 from aisdata.cli.commands.import_ import show_receipt
 from aisdata.cli.frame import Json, Login, Panel, command, group
-from aisdata.cli.output import counted, finish, note, print_facts, print_json, print_table, say
+from aisdata.cli.output import finish, note, print_facts, print_json, print_table, say
 from aisdata.geodesy.options import ConversionOptions
 from aisdata.model.errors import InputError, RefusedError
+from aisdata.model.words import counted
 from aisdata.workflow.source_options import Defaults, Provenance, SourceOptions
 
 if TYPE_CHECKING:

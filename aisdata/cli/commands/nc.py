@@ -7,8 +7,9 @@ import typer
 from aisdata.cli.commands.point import PointName
 from aisdata.cli.commands.records import Report, write_page
 from aisdata.cli.frame import Json, Limit, Login, Panel, command, group
-from aisdata.cli.output import counted, note, print_facts, print_json, print_table, say
+from aisdata.cli.output import note, print_facts, print_json, print_table, say
 from aisdata.model.clock import brief_text
+from aisdata.model.words import counted
 from aisdata.workflow.corrective.options import Update
 
 nc = group("nc", Panel.RECORDS, "Non-conformances: errors, and the action taken on them.")

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from aisdata.cli.frame import Json, Limit, Login, Panel, command, group
-from aisdata.cli.output import counted, finish, note, print_facts, print_json, print_table, say
+from aisdata.cli.output import finish, note, print_facts, print_json, print_table, say
 from aisdata.model.clock import brief_text
 from aisdata.model.errors import InputError
+from aisdata.model.words import counted
 from aisdata.workflow.publication.notices import changes_text
 from aisdata.workflow.publication.options import PublicationOptions
 

@@ -4,8 +4,9 @@ from typing import Annotated, Any
 import typer
 
 from aisdata.cli.frame import Json, Login, Panel, command
-from aisdata.cli.output import counted, note, print_facts, print_json, print_table, say
+from aisdata.cli.output import note, print_facts, print_json, print_table, say
 from aisdata.model.clock import brief_text
+from aisdata.model.words import counted
 from aisdata.workflow.selection import Selection
 
 Report = Annotated[

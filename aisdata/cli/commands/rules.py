@@ -18,17 +18,23 @@ def rules(
     as_json: Json = False,
 ) -> None:
     """Show the validation rules, with their reasons and default thresholds."""
+    from aisdata.quality.other_findings import OTHER_FINDINGS
     from aisdata.quality.reference import reason_text, rules_markdown, severity_text
     from aisdata.quality.validation import RULES
 
     chosen = [rule for rule in RULES if name.lower() in rule.name]
-    if not chosen:
-        raise NotFoundError(
-            f"no validation rule has {name!r} in its name; `aisdata rules` lists them. "
-            "Findings of readers and conversions have no threshold and are not listed"
-        )
+    others = [
+        each for named in OTHER_FINDINGS.values() for each in named if name.lower() in each.name
+    ]
+    if not (chosen or others):
+        raise NotFoundError(f"no rule has {name!r} in its name; `aisdata rules` lists them")
     if as_json:
-        print_json({"rules": [asdict(rule) for rule in chosen]})
+        print_json(
+            {
+                "rules": [asdict(rule) for rule in chosen],
+                "other_findings": [each._asdict() for each in others],
+            }
+        )
     elif markdown:
         say(rules_markdown().rstrip())
     else:
@@ -37,3 +43,6 @@ def rules(
             say(textwrap.indent(textwrap.fill(reason_text(rule), 96), "  "))
             for each in rule.thresholds:
                 say(f"  threshold.{each.name} = {each.default:g} {each.unit}: {each.meaning}")
+        for other in others:
+            say(f"{other.name} ({other.severity})", "cyan")
+            say(textwrap.indent(textwrap.fill(other.reason, 96), "  "))

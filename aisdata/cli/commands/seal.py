@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from aisdata.cli.frame import Json, Panel, command
-from aisdata.cli.output import counted, finish, note, print_facts, print_findings, print_json, say
+from aisdata.cli.output import finish, note, print_facts, print_findings, print_json, say
+from aisdata.model.words import counted
 from aisdata.workflow.seal_options import SealOptions
 
 

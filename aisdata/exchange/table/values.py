@@ -16,14 +16,13 @@ from aisdata.exchange.table.sheet import Sheet, without_absent
 from aisdata.model.attributes import pack_attributes
 from aisdata.model.errors import InputError
 from aisdata.model.length import DecimalMark, plain_number
-from aisdata.model.points import RECEIPT, RECORD, WGS84_CRS, per_value, point_table
+from aisdata.model.points import RECEIPT, RECORD, UUID_FORM, WGS84_CRS, per_value, point_table
 from aisdata.model.texts import content, matching, text_array
 from aisdata.model.vocabulary import Origination, Severity, Use
 
 CODES = ("aerodrome", "region", "vertical_datum")
 """Texts in which `NIL` means none. The first two are read in capitals."""
 
-_UUID = "[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 _FLAGS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
 )
@@ -44,7 +43,7 @@ def read_points(sheet: Sheet) -> pd.DataFrame:
             column = fields[name][0]
             texts = restored(sheet.stated(column))
             # No two rows share a UUID, so parsing each distinct one would be a loop over rows.
-            canonical = name == "uuid" and matching(text_array(texts), _UUID).all()
+            canonical = name == "uuid" and matching(text_array(texts), UUID_FORM.pattern).all()
             columns[name] = texts if canonical else sheet.parsed(column, texts, parse, dtype)
     position, unused = read_position(sheet, columns.get("crs", sheet.blank()))
     columns |= position | read_measures(sheet)

@@ -10,17 +10,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aisdata.exchange.delivery import Account
 from aisdata.exchange.edition import Edition, Writer, Written
-from aisdata.exchange.options import ReadOptions
-from aisdata.exchange.source import Source
+from aisdata.exchange.own_file import read_own_file
 from aisdata.exchange.table.native import NUMBERS, NativeTable
 from aisdata.exchange.table.reader import read
-from aisdata.model.errors import DamageError, RefusedError
+from aisdata.model.errors import RefusedError
 from aisdata.model.overlap import overlapped
 from aisdata.model.pointset import PointSet
 from aisdata.model.texts import content
-from aisdata.model.vocabulary import Severity
 
 _PUBLISHED = ("uuid", "version", "effective_at", "integrity", "limitation")
 _SHEET_ROWS = 1_048_576
@@ -117,13 +114,7 @@ def _rows(table: NativeTable) -> Iterator[tuple[str, ...]]:
 
 def read_native(path: Path, format: str = "csv") -> Iterator[pd.DataFrame]:
     """The points of a table just written. Any error in it is damage."""
-    for chunk in read(Source(path), ReadOptions(), Account(format)):
-        for finding in chunk.findings:
-            if finding.severity is Severity.ERROR:
-                raise DamageError(
-                    f"{path.name}, line {finding.line}, does not read back: {finding.message}"
-                )
-        yield chunk.points
+    return read_own_file(read, path, format)
 
 
 CSV = Writer(".csv", _export_csv, read_native)

@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query, Response
 from aisdata.model.clock import brief_text, instant_text
 from aisdata.model.errors import InputError
 from aisdata.model.vocabulary import Role
+from aisdata.model.words import counted
 from aisdata.web.downloads import made_download
 from aisdata.web.option_fields import option_groups
 from aisdata.web.pages.home import coming_cycles
 from aisdata.web.parts import Link, Panel
-from aisdata.web.rendering import counted
 from aisdata.web.verifying import verify_as_asked
 from aisdata.web.visit import Visit
 from aisdata.workflow import approval, batch_views, plan_view

@@ -7,8 +7,8 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from aisdata.model.vocabulary import Kind, Role, Use
+from aisdata.model.words import counted
 from aisdata.web.parts import Link, Panel
-from aisdata.web.rendering import counted
 from aisdata.web.visit import Visit
 from aisdata.workflow.access import Actor
 from aisdata.workflow.calculation.calculating import calculate

@@ -8,10 +8,10 @@ from starlette.responses import JSONResponse
 
 from aisdata.model.errors import InputError
 from aisdata.model.vocabulary import Kind, Role
+from aisdata.model.words import counted
 from aisdata.web.downloads import made_download
 from aisdata.web.option_fields import option_groups
 from aisdata.web.parts import Link, Panel
-from aisdata.web.rendering import counted
 from aisdata.web.visit import PageRequest, Visit
 from aisdata.web.wording import label, sentence
 from aisdata.workflow.access import Actor

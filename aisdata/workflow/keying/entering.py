@@ -88,7 +88,7 @@ def _checked(
         findings += _missing(typed, findings)
         readable = not errors_among(findings)
         if readable:
-            findings = screen_readings(connection, job, [reading], actor.now, findings).findings
+            findings = screen_readings(connection, job, [reading], actor.now).findings
     findings = [replace(finding, line=None) for finding in findings]
     key = point_key(reading) if readable else ""
     return EntryCheck(read_as(typed, reading), findings, readable, key), reading, typed

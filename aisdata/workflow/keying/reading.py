@@ -14,6 +14,7 @@ from aisdata.exchange.table.reader import read_cells
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
 from aisdata.model.points import IDENTITY, RECORD, UNCONVERTED, point_table
+from aisdata.model.vocabulary import Severity
 from aisdata.store.held import HeldPoints
 from aisdata.store.keying import Job
 from aisdata.workflow.comparison import field_texts
@@ -24,6 +25,7 @@ from aisdata.workflow.source_options import Provenance, SourceOptions
 
 LONGEST_CELL = 500
 Reading = dict[str, Any]
+_NOTES = "notes"
 # The readers' advice on headings and options is of no use to someone who keys a value.
 _FOR_FILES = re.compile(
     r"(?: or to \w+ heading)?, or give --(?:packed|height-unit).*|\. If the whole table.*"
@@ -46,11 +48,15 @@ def typed_cells(fields: Sequence[str], cells: Mapping[str, str]) -> dict[str, st
 
 def read_entry(cells: Mapping[str, str], options: SourceOptions) -> tuple[Reading, list[Finding]]:
     """The values as typed, not yet converted, and what is wrong with their form."""
-    chunk = read_cells(pd.DataFrame([cells]), options)
+    account = Account("keyed")
+    chunk = read_cells(pd.DataFrame([cells]), options, account)
     [row] = completed(chunk.points, default_values(options)).to_dict("records")
     kept = (*RECORD, *UNCONVERTED, "resolution_uas", "source_text")
     findings = [replace(each, message=_FOR_FILES.sub("", each.message)) for each in chunk.findings]
-    return {name: row[name] for name in kept if not pd.isna(row.get(name))}, findings
+    reading = {name: row[name] for name in kept if not pd.isna(row.get(name))}
+    # What the operator was told stays with the entry, so that the approver is told too.
+    notes = {"assumptions": account.assumptions, "findings": [f.as_json() for f in findings]}
+    return reading | {_NOTES: notes}, findings
 
 
 def point_key(reading: Reading) -> str:
@@ -73,21 +79,21 @@ def reading_texts(reading: Reading) -> dict[str, str]:
 
 
 def screen_readings(
-    connection: Connection,
-    job: Job,
-    readings: Sequence[Reading],
-    now: datetime,
-    findings: Sequence[Finding] = (),
+    connection: Connection, job: Job, readings: Sequence[Reading], now: datetime
 ) -> Screened:
     """Convert and validate readings, against verified data only."""
     account = Account("keyed", records=len(readings), point_records=len(readings))
     # Objects, so that a column with gaps does not pass through floats.
-    table = point_table(
-        pd.DataFrame(list(readings), dtype=object).set_axis(account.labels(len(readings)))
-    )
-    table["line"] = pd.array(table.index + 1, dtype="Int64")
-    chunk = Chunk(table, [replace(finding, rows=(0,)) for finding in findings])
+    rows = pd.DataFrame(list(readings), account.labels(len(readings)), dtype=object)
+    findings = []
+    for row, notes in enumerate(rows.pop(_NOTES)):
+        for assumption in notes["assumptions"]:
+            account.assume(assumption)
+        for told in notes["findings"]:
+            placed = {"severity": Severity(told["severity"]), "line": row + 1, "rows": (row,)}
+            findings.append(Finding(**told | placed))
+    table = point_table(rows.assign(line=rows.index + 1))
     context = Settings(connection).context(
         now, Provenance(**job.provenance), HeldPoints(connection)
     )
-    return screen(Intake(account, [chunk], job_options(job)), context)
+    return screen(Intake(account, [Chunk(table, findings)], job_options(job)), context)
