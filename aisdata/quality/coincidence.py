@@ -78,7 +78,7 @@ def check_coincidence(
 ) -> list[Finding]:
     radius_m = context.value(RADIUS)
     physical = of_kinds(placed, _KINDS)
-    points, places = placed[physical], places[physical]
+    points, places = (placed, places) if physical.all() else (placed[physical], places[physical])
     bands = _held_around(points, context.held, radius_m) if context.held and len(points) else ()
     if standing := [not_delivered(band, delivered)[PLACED] for band in bands if len(band)]:
         held = pd.concat(standing).drop_duplicates()

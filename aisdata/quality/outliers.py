@@ -70,7 +70,7 @@ def _outliers(placed: pd.DataFrame, places: Floats, context: Context) -> list[Fi
             # The member nearest the median, so that the centre is on the ground.
             centres[region] = sample[chord_m(sample, np.median(sample, axis=0)).argmin()]
             radii_m[region] = np.quantile(chord_m(sample, centres[region]), 0.75, method="lower")
-    distance_m = chord_m(places, centres[regions])
+    distance_m = chord_m(places, centres[regions] if len(names) > 1 else centres)
     allowed_m = np.maximum(context.value(RADII) * radii_m, context.value(LEAST))
     out = np.flatnonzero(distance_m > allowed_m[regions])
     if not len(out):

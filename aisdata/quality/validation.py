@@ -9,7 +9,7 @@ import pandas as pd
 from aisdata.geodesy.arrays import Mask
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
-from aisdata.model.pointset import PointSet
+from aisdata.model.pointset import PointSet, release_memory
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality import (
     alignment,
@@ -124,6 +124,8 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     if of_kinds(placed, sites.DETAILED_KINDS).any():
         findings += _check_aerodromes(sites.aerodrome_points(points, placed.index, held), context)
         placed = _without_errors(placed, findings)
+    del identities
+    release_memory()
     places = places_m(placed)
     findings += outliers.check_outliers(placed, places, context)
     return findings + coincidence.check_coincidence(points, placed, places, delivered, context)

@@ -127,6 +127,7 @@ def screen(intake: Intake, context: Context, *, kind_required: bool = True) -> S
     report("Validating")
     release_memory()
     screened.record_findings += check_delivery(screened.points, screened.context)
+    release_memory()
     screened.conversion = intake.converter.record()
     return screened
 
