@@ -6,12 +6,14 @@ from typing import Any
 import orjson
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from sqlalchemy import ColumnElement, Connection, Select, Table, Text, cast, func
 from sqlalchemy.exc import OperationalError
 
 from aisdata.model.cells import cells_of
 from aisdata.model.errors import DamageError
 from aisdata.model.pointset import frame_of
+from aisdata.model.texts import content
 from aisdata.store.bulk import add_columns
 from aisdata.store.chain import Step
 from aisdata.store.engine import fetch_rows
@@ -56,11 +58,35 @@ def column_table(texts: Sequence[str], columns: Columns) -> pa.Table:
 
 
 def _array(text: str, count: int, of_type: pa.DataType) -> pa.Array:
+    if not count:
+        return pa.array([], of_type)
+    parse = _integers if of_type == pa.int64() else _texts
     if count > 1 and (len(text) - 1) % count == 0:
         first = text[1 : (len(text) - 1) // count]
         if text.endswith(f",{first}]") and text == "[" + f"{first}," * (count - 1) + f"{first}]":
-            return pa.repeat(pa.scalar(orjson.loads(first), of_type), count)
-    return pa.array(orjson.loads(text), of_type)
+            [value] = parse(f"[{first}]")
+            return pa.repeat(value, count)
+    return parse(text)
+
+
+def _integers(text: str) -> pa.Array:
+    """From the digits, as Arrow would cut the fraction off a Python float in silence."""
+    values = _split(text[1:-1], ",")
+    if "null" in text:
+        values = pc.if_else(pc.equal(values, "null"), None, values)
+    return values.cast(pa.int64())
+
+
+def _texts(text: str) -> pa.Array:
+    if "\\" not in text and text.startswith('["') and text.endswith('"]'):
+        texts = _split(text[2:-2], '","')
+        if b'"' not in content(texts):  # A value that is no text leaves a quotation mark over.
+            return texts
+    return pa.array(orjson.loads(text), pa.large_string())
+
+
+def _split(text: str, separator: str) -> pa.Array:
+    return pc.split_pattern(pa.array([text], pa.large_string()), separator).values
 
 
 def _mistyped() -> DamageError:

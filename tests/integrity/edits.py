@@ -83,6 +83,8 @@ def mistypings(table, row):
     for column in list(table.columns)[1:]:
         kind = column.type.python_type
         values = ["'x'", "1.5", "9e999"] if kind is int else ["x'00ff'", "CAST(x'ff' AS TEXT)"]
+        if kind is int and row[column.name] is not None:
+            values.append(f"{row[column.name]}.5")
         if kind is bytes:
             values = [f"'{hashlib.sha256(row[column.name]).hexdigest()}'"]
         for value in values:

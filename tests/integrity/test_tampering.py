@@ -56,6 +56,7 @@ def test_every_column_of_every_table_is_protected(full):
             "WHERE id = 1",
             "document_parts: row 1 holds a value of the wrong type",
         ),
+        ("UPDATE versions SET latitude_uas = latitude_uas + 0.5", "row 1 holds a value of"),
         ("UPDATE batches SET reason = CAST(x'ff' AS TEXT)", "batches cannot be read"),
         ("UPDATE decisions SET effective_at = x'00'", "decisions: row 1 holds"),
         ("UPDATE seals SET first_id = 'x' WHERE id = 3", "seals: row 3 holds"),

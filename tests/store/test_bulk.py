@@ -1,5 +1,7 @@
 """The whole-column routines give what the plain ones do."""
 
+import json
+
 import pandas as pd
 import pytest
 import sqlalchemy as sa
@@ -7,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aisdata.model.cells import cells_of
+from aisdata.model.errors import DamageError
 from aisdata.model.points import RECORD, point_table
 from aisdata.model.record import record_texts
 from aisdata.store.bulk import seal_hashes
 from aisdata.store.chain import rows_hash
-from aisdata.store.frames import add_frame, fetch_frame
+from aisdata.store.frames import add_frame, column_table, fetch_frame
 from aisdata.store.tables.points import quarantine
 
 TEXTS = st.sampled_from(["", "a", "null"]) | st.text('a"\\|,\n\t\x1f\x7fä′\u2028', max_size=4)
@@ -67,3 +70,15 @@ def test_columns_are_read_as_rows_are(rows):
             connection.execute(small.insert().values(row))
         frame = fetch_frame(connection, sa.select(small))
     assert [(n, *row.values()) for n, row in frame.to_dict("index").items()] == numbered
+
+
+@given(st.lists(NUMBERS | TEXTS | st.sampled_from([",", "1", 1.5, 2**63]), min_size=1, max_size=5))
+def test_a_column_is_read_as_json_is_or_is_damage(values):
+    texts = [json.dumps(each, separators=(",", ":")) for each in ([*range(len(values))], values)]
+    for of_type in (sa.BigInteger, sa.Text):
+        columns = [sa.column("id", sa.Integer), sa.column("value", of_type)]
+        if {type(v) for v in values} <= {of_type().python_type, type(None)} and 2**63 not in values:
+            assert column_table(texts, columns)["value"].to_pylist() == values
+        else:
+            with pytest.raises(DamageError):
+                column_table(texts, columns)
