@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import crcmod
+from fastcrc import crc32
 
 from aisdata.model.errors import InputError
 
@@ -19,11 +20,13 @@ class CrcAlgorithm:
     initial: int = 0
     reflected: bool = False
     final_xor: int = 0
+    quick: Callable[..., int] | None = None
+    """The same CRC by the processor's own instructions, for the two that cover bulk data."""
 
     @property
     def function(self) -> Callable[..., int]:
         """`function(data)` starts a CRC, and `function(data, crc)` goes on with one."""
-        return _function(self)
+        return self.quick or _function(self)
 
     def text(self, blocks: Iterable[bytes]) -> str:
         """The CRC of these blocks end to end, in upper-case hexadecimal."""
@@ -45,12 +48,9 @@ def _function(algorithm: CrcAlgorithm) -> Callable[..., int]:
     return function
 
 
-MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
-"""For `bytes.translate`: each byte with its bits in the other order."""
-
 _ONES = 0xFFFFFFFF
-CRC_32Q = CrcAlgorithm("crc-32q", 0x1814141AB)
-CRC_32_BZIP2 = CrcAlgorithm("crc-32-bzip2", 0x104C11DB7, _ONES, final_xor=_ONES)
+CRC_32Q = CrcAlgorithm("crc-32q", 0x1814141AB, quick=crc32.aixm)
+CRC_32_BZIP2 = CrcAlgorithm("crc-32-bzip2", 0x104C11DB7, _ONES, final_xor=_ONES, quick=crc32.bzip2)
 
 # The manual gives polynomials only, so its five start from zero and are not reflected.
 # Its LAN polynomial is misprinted; this is that of IEEE 802.3.

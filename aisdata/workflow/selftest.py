@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from aisdata.geodesy.operation import Operation
 from aisdata.model.airac import Cycle
 from aisdata.model.angle import Axis, packed_text
 from aisdata.model.coordinates import parse_angle
-from aisdata.model.crc import crc32q
+from aisdata.model.crc import CRC_32_BZIP2, CRC_32Q, crc32q
 from aisdata.model.length import parse_length
 from aisdata.model.points import degrees, point_table
 from aisdata.model.record import record_crcs
@@ -84,7 +84,7 @@ def versions() -> dict[str, str]:
     found["PROJ"] = pyproj.proj_version_str
     found["EPSG"] = str(pyproj.database.get_database_metadata("EPSG.VERSION"))
     libraries = ["numpy", "pandas", "pyarrow", "pyproj", "sqlalchemy", "psycopg", "crcmod-plus"]
-    for name in (*libraries, "orjson", "lxml", "cryptography", "geomaglib", "pygeomag"):
+    for name in (*libraries, "fastcrc", "orjson", "lxml", "cryptography", "geomaglib", "pygeomag"):
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return found
@@ -94,6 +94,11 @@ def _checksums(_: Path) -> Iterator[Answer]:
     """Checksums"""
     yield "CRC-32Q of 123456789 (its check value)", "3010BF7F", crc32q("123456789")
     yield "CRC-32Q of a position (AIXM primer)", "A1BA30EE", crc32q("480637N0163411E")
+    for algorithm in (CRC_32Q, CRC_32_BZIP2):
+        # Long data takes another path through the processor than a check value does.
+        blocks = [bytes(range(251)) * 40] * 2
+        plain = replace(algorithm, quick=None).text(blocks)
+        yield f"{algorithm.name.upper()} of 20 kB (crcmod)", plain, algorithm.text(blocks)
     record = {"kind": "threshold", "ident": "09", "aerodrome": "ZZEX", "region": "ZZ"}
     record |= {"origination": "surveyed", "vertical_datum": "EGM96"}
     record["attributes"] = '{"length_m":"2500"}'

@@ -6,8 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aisdata.exchange.arinc424 import reader
-from aisdata.exchange.arinc424.scan import continued_crc
-from aisdata.model.crc import CRC_32_BZIP2
 from aisdata.model.errors import InputError
 from aisdata.model.points import IDENTITY
 from tests.exchange.fixed_width import damaged, read_with, uas
@@ -211,11 +209,3 @@ def test_no_damage_ends_in_a_traceback_or_passes_as_sealed(tmp_path_factory, dat
         return
     if reading.account.file_crc == "match":
         assert received.split() == sent.split()
-
-
-@given(st.lists(st.binary()))
-def test_the_quick_file_crc_is_the_plain_one(blocks):
-    crc = 0
-    for block in blocks:
-        crc = continued_crc(block, crc)
-    assert f"{crc:08X}" == CRC_32_BZIP2.text(blocks)

@@ -1,6 +1,7 @@
 import binascii
 import json
 import zlib
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aisdata.model.attributes import attributes_text, pack_attributes, unpack_attributes
-from aisdata.model.crc import crc32q, crc_algorithm
+from aisdata.model.crc import CRC_32_BZIP2, CRC_32Q, crc32q, crc_algorithm
 from aisdata.model.errors import InputError
 from aisdata.model.points import RECORD, point_table
 from aisdata.model.record import record_crcs, record_texts
@@ -102,3 +103,10 @@ def test_attributes_are_canonical_json_by_row_or_by_column(rows):
     packed = pack_attributes(pd.DataFrame(rows, index=range(len(rows))))
     assert packed.tolist() == [attributes_text(row) for row in rows] == expected
     assert pack_attributes(unpack_attributes(packed)).tolist() == expected
+
+
+@pytest.mark.parametrize("algorithm", [CRC_32Q, CRC_32_BZIP2], ids=lambda each: each.name)
+@given(blocks=st.lists(st.builds(bytes.__mul__, st.binary(), st.integers(1, 300))))
+def test_the_quick_crcs_are_the_plain_ones(algorithm, blocks):
+    assert algorithm.quick
+    assert algorithm.text(blocks) == replace(algorithm, quick=None).text(blocks)

@@ -5,9 +5,10 @@ import numpy as np
 from aisdata.exchange.arinc424.cells import BLANK, Cells, Flags, Integers, filled, magnitudes
 from aisdata.exchange.arinc424.forms import FORMS, numbers_of
 from aisdata.exchange.arinc424.layouts import span_of
-from aisdata.model.crc import CRC_32Q, MIRRORED_BYTES
+from aisdata.model.crc import CRC_32Q
 
 _RUNWAY_LETTERS = " RCL"
+_MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _NO_LENGTH_OFFSET = 255
 
 
@@ -87,7 +88,7 @@ def fas_crcs(records: Cells) -> tuple[list[str], list[str]]:
     block = _block(records)
     crc = CRC_32Q.function
     crcs = [
-        crc(row.tobytes()).to_bytes(4, "big").translate(MIRRORED_BYTES).hex().upper()
+        crc(row.tobytes()).to_bytes(4, "big").translate(_MIRRORED_BYTES).hex().upper()
         for row in np.packbits(np.hstack(block.bits), axis=1)
     ]
     unfit = [""] * len(records)

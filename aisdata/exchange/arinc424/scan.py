@@ -1,6 +1,5 @@
 """One pass over a file: count and checksum every line, and keep the records with a position."""
 
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -23,7 +22,7 @@ from aisdata.exchange.arinc424.layouts import layouts, passed_over_reason, span_
 from aisdata.exchange.delivery import Account
 from aisdata.exchange.options import ReadOptions
 from aisdata.exchange.source import Source
-from aisdata.model.crc import MIRRORED_BYTES
+from aisdata.model.crc import CRC_32_BZIP2
 
 NO_LAYOUT = -1
 
@@ -66,7 +65,7 @@ def scan(source: Source, options: ReadOptions, account: Account) -> Records:
         sealed = with_line_ends(cells)
         if start and len(headers) == start:
             sealed[0, CRC_SPAN] = list(CRC_PLACEHOLDER.encode())
-        crc = continued_crc(sealed.tobytes(), crc)
+        crc = CRC_32_BZIP2.function(sealed.tobytes(), crc)
         for line in lines[:start].tolist():
             crc = _with_excess(crc, damage.pop(line, None))
         kept.append(_sift(cells[start:], lines[start:], damage, account))
@@ -75,15 +74,6 @@ def scan(source: Source, options: ReadOptions, account: Account) -> Records:
     check_header(headers, f"{crc:08X}", as_sent, account)
     cells, lines, places = (np.concatenate(arrays) for arrays in zip(*kept, strict=True))
     return Records(cells, lines, places, damage)
-
-
-def continued_crc(data: bytes, crc: int) -> int:
-    """CRC-32/BZIP2. It is the mirror image of zlib's CRC, which is several times quicker."""
-    return _mirrored(zlib.crc32(data.translate(MIRRORED_BYTES), _mirrored(crc)))
-
-
-def _mirrored(crc: int) -> int:
-    return int(f"{crc:032b}"[::-1], 2)
 
 
 def _starts_as_sent(source: Source) -> bool:
@@ -95,7 +85,7 @@ def _starts_as_sent(source: Source) -> bool:
 
 def _with_excess(crc: int, fault: Damage | None) -> int:
     """What lies beyond column 132 is not in the matrix, and must not escape the CRC."""
-    return continued_crc(fault.text[WIDTH:].encode(), crc) if fault else crc
+    return CRC_32_BZIP2.function(fault.text[WIDTH:].encode(), crc) if fault else crc
 
 
 def _blocks(blocks: Iterable[bytes], damage: dict[int, Damage]) -> Iterator[tuple[Cells, Integers]]:
