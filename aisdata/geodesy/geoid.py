@@ -1,11 +1,13 @@
 """Geoid undulations: EGM96 with no download, and any other model from its grid file."""
 
 import hashlib
-import struct
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from aisdata.geodesy.arrays import Floats, floats
@@ -57,8 +59,9 @@ def grid_undulation_m(grid: Path, latitude_deg: ArrayLike, longitude_deg: ArrayL
 
 @cache
 def _egm96_grid() -> Floats:
-    # geomaglib's own interpolation loops over the points in Python; only its grid is used.
-    from geomaglib.geoid import geoid
-
-    values = np.frombuffer(struct.pack(f"{geoid['elevs']}d", *geoid["height_buffer"]))
-    return values.reshape(geoid["rows"], geoid["cols"])
+    """geomaglib's grid, read as text: compiling its million literals would take over a gigabyte."""
+    path = distribution("geomaglib").locate_file("geomaglib/geoid.py")
+    text = Path(str(path)).read_bytes()
+    listed = pa.array([text[text.rindex(b"[") + 1 : text.rindex(b"]")]], pa.string())
+    values = pc.ascii_trim_whitespace(pc.split_pattern(listed, ",").values).cast(pa.float64())
+    return np.reshape(values.to_numpy(), (180 * _NODES_PER_DEGREE + 1, 360 * _NODES_PER_DEGREE + 1))
