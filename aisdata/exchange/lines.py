@@ -89,7 +89,7 @@ class LineBlocks:
             block = b"\n".join(
                 line if _is_utf8(line) else self._legacy(line, number) for number, line in lines
             )
-        self._lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+        self._lines += line_count(block)
         return block
 
     def _legacy(self, line: bytes, number: int) -> bytes:
@@ -120,6 +120,11 @@ class LineBlocks:
             f"{self.name}, line {line}, is longer than the limit of "
             f"{limits.size_text(limits.LINE_BYTES)}; see whether the file has lost its line ends"
         )
+
+
+def line_count(block: bytes) -> int:
+    """Several times quicker than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
 
 def _with_plain_ends(block: bytes) -> bytes:

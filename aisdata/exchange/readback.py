@@ -43,7 +43,7 @@ def compare_read_back(
         for chunk in read_back:
             done += len(chunk)
             if len(chunk) and done <= len(rows):
-                yield partial(compare, rows[done - len(chunk) : done], chunk)
+                yield partial(compare, rows[done - len(chunk) : done], chunk[list(RECORD)])
 
     list(overlapped(tasks()))
     if done != len(rows):

@@ -24,7 +24,7 @@ def cells_of(column: pd.Series) -> Cells:
     """A flag becomes 0 or 1."""
     if column.dtype == "str":
         return simplified(text_array(column))
-    return simplified(pa.array(column.astype("Int64"), pa.int64()))
+    return simplified(pa.array(column.array.astype("Int64", copy=False), pa.int64()))
 
 
 def simplified(array: pa.Array) -> Cells:

@@ -17,10 +17,12 @@ from aisdata.model.angle import Axis
 from aisdata.model.coordinates import parse_angle, parse_pair, parse_position
 from aisdata.model.errors import InputError
 from aisdata.model.length import UM_PER_UNIT, UNIT_NAMES, DecimalMark, parse_length
+from aisdata.model.points import constant
 from aisdata.model.texts import (
     Mask,
     blank_series,
     content,
+    content_view,
     from_content,
     mask_of,
     matching,
@@ -100,6 +102,9 @@ def parse_lengths(
     Gives `value_um` and `error`. An empty text is an unknown length, and no error.
     """
     array = text_array(texts)
+    if not content_view(array):
+        unknown = constant(pd.NA, "Int64", texts.index)
+        return pd.DataFrame({"value_um": unknown, "error": blank_series(texts.index)}, copy=False)
     if not isinstance(unit, pd.Series) and (few := repeated(array)):
         distinct = parse_lengths(pd.Series(few[0], dtype="str"), unit, mark)
         if not content(text_array(distinct["error"])):
@@ -125,9 +130,10 @@ def parse_lengths(
         {"value_um": values},
         ~done & ~empty,
         [texts, pd.Series(codes)],
-        lambda text, code: (parse_length(text, names[code], mark), ""),
+        lambda text, code: (parse_length(text, names[code], mark),),
         unknown=empty,
-    ).drop(columns="warning")
+        warns=False,
+    )
 
 
 def _flat(latitude: Any, longitude: Any) -> tuple[int, int, int, int, str]:
@@ -146,11 +152,12 @@ def _completed(
     inputs: Sequence[pd.Series],
     parse: Callable[..., Sequence[Any]],
     unknown: Mask | None = None,
+    warns: bool = True,
 ) -> pd.DataFrame:
-    """Fill in the rows that are `left` by a parser that gives the numbers and then a warning."""
+    """Fill in the rows that are `left` by a parser that gives the numbers, then any warning."""
     index = inputs[0].index
     missing = np.zeros(len(index), bool) if unknown is None else unknown.copy()
-    notes = dict.fromkeys(("warning", "error"), blank_series(index))
+    notes = dict.fromkeys(["warning"] * warns + ["error"], blank_series(index))
     if left.any():
         rows = list(zip(*(column[left].tolist() for column in inputs), strict=True))
         read: dict[tuple[str, ...], tuple[Any, ...]] = {}
@@ -158,12 +165,12 @@ def _completed(
             try:
                 read[row] = (*parse(*row), "")
             except InputError as error:
-                read[row] = (*[0] * len(numbers), "", str(error))
-        *values, warnings, errors = zip(*(read[row] for row in rows), strict=True)
-        for column, parsed in zip(numbers.values(), values, strict=True):
+                read[row] = (*[0] * len(numbers), *[""] * warns, str(error))
+        results = list(zip(*(read[row] for row in rows), strict=True))
+        for column, parsed in zip(numbers.values(), results[: len(numbers)], strict=True):
             column[left] = parsed
-        missing[left] = [bool(error) for error in errors]
-        for name, said in (("warning", warnings), ("error", errors)):
+        missing[left] = [bool(error) for error in results[-1]]
+        for name, said in zip(list(notes), results[len(numbers) :], strict=True):
             full = np.full(len(index), "", dtype=object)
             full[left] = said
             notes[name] = pd.Series(full, index=index, dtype="str")

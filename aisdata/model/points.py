@@ -82,13 +82,13 @@ def point_table(columns: pd.DataFrame | Mapping[str, Any] | Sequence[Any]) -> pd
     Other columns and the index are kept.
     """
     given = pd.DataFrame(columns)
-    table = {name: given[name] for name in given.columns}
+    table = dict(given.items())
     for name, dtype in (RECORD | RECEIPT | UNCONVERTED).items():
         if name in table:
             column = table[name]
-            if dtype in ("str", "bool") and column.hasnans:
+            if dtype in ("str", "bool") and np.any(pd.isna(column.array)):
                 column = column.astype(object).where(column.notna(), _ABSENT[dtype])
-            table[name] = column.astype(dtype)
+            table[name] = column if column.dtype.name == dtype else column.astype(dtype)
         elif name not in UNCONVERTED:
             table[name] = constant(_ABSENT[dtype], dtype, given.index)
     return pd.DataFrame(table, index=given.index, copy=False)

@@ -8,7 +8,9 @@ import pyarrow as pa
 
 from aisdata.model.cells import is_uniform
 from aisdata.model.points import point_table
+from aisdata.model.texts import Mask, blank_array
 
+_BLANK = pa.scalar("", pa.large_string())
 _COMPRESSED = pa.ipc.IpcWriteOptions(compression="lz4")
 
 
@@ -38,19 +40,26 @@ class _Chunk:
         # As bytes, since the sink's own buffer may be twice as large as its content.
         self._compressed = sink.getvalue().to_pybytes()
 
-    def open(self, columns: Sequence[str] | None) -> pd.DataFrame:
+    def open(self, columns: Sequence[str] | None, wanted: Mask | None = None) -> pd.DataFrame:
         names = self._names if columns is None else list(columns)
+        index = self.index if wanted is None else self.index[wanted]
         fields = [self._varying.index(name) for name in names if self._uniform[name] is None]
         if fields:
             options = pa.ipc.IpcReadOptions(included_fields=fields)
             varying = pa.ipc.open_file(self._compressed, options=options).read_all()
+            if len(index) < len(varying):
+                varying = varying.filter(wanted)
         arrays = [
             varying[name]
             if (value := self._uniform[name]) is None
-            else pa.repeat(value, len(self.index))
+            else _repeated(value, len(index))
             for name in names
         ]
-        return frame_of(pa.table(arrays, names)).set_axis(self.index)
+        return frame_of(pa.table(arrays, names)).set_axis(index)
+
+
+def _repeated(value: pa.Scalar, count: int) -> pa.Array:
+    return blank_array(count) if value == _BLANK else pa.repeat(value, count)
 
 
 def _one_value(column: pa.ChunkedArray) -> pa.Scalar | None:
@@ -94,7 +103,7 @@ class PointSet:
         for chunk in self._chunks:
             wanted = chunk.open(["kind"])["kind"].isin([str(kind) for kind in kinds])
             if wanted.any():
-                parts.append(chunk.open(columns)[wanted])
+                parts.append(chunk.open(columns, wanted.to_numpy()))
         return _joined(parts, columns)
 
     def take(self, rows: Iterable[int], columns: Sequence[str] | None = None) -> pd.DataFrame:
@@ -105,8 +114,9 @@ class PointSet:
             index = chunk.index
             near = labels[(labels >= index.min()) & (labels <= index.max())]
             if len(near) and (wanted := index.isin(near)).any():
-                parts.append(chunk.open(columns)[wanted])
-        return _joined(parts, columns).loc[labels]
+                parts.append(chunk.open(columns, wanted))
+        table = _joined(parts, columns)
+        return table if np.array_equal(table.index, labels) else table.loc[labels]
 
 
 def _joined(parts: list[pd.DataFrame], columns: Sequence[str] | None) -> pd.DataFrame:

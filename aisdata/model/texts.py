@@ -14,20 +14,27 @@ BLANK_EDGES = bytes([*range(33), *range(128, 256)])
 """Every byte that can begin or end a blank of any kind."""
 
 _SAMPLE = 256
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 def text_array(texts: pd.Series) -> pa.Array:
     """A column of texts as one Arrow array."""
-    array = pa.array(texts, pa.large_string())
+    array = pa.array(texts.array if texts.dtype == _TEXT else texts, pa.large_string())
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
 def text_series(array: pa.Array, index: pd.Index) -> pd.Series:
-    return pd.Series(pd.array(array, dtype="str"), index=index, copy=False)
+    return pd.Series(text_column(array), index=index, copy=False)
+
+
+def text_column(array: pa.Array | pa.ChunkedArray) -> pd.arrays.ArrowStringArray:
+    """`pd.array(array, dtype="str")` at a fraction of its fixed cost."""
+    return pd.arrays.ArrowStringArray(array, dtype=_TEXT)
 
 
 def blank_array(count: int) -> pa.Array:
-    return from_content(b"", np.zeros(count, np.int64))
+    offsets = pa.py_buffer(np.zeros(count + 1, np.int64))
+    return pa.LargeStringArray.from_buffers(count, offsets, pa.py_buffer(b""))
 
 
 def blank_series(index: pd.Index) -> pd.Series:
@@ -36,8 +43,14 @@ def blank_series(index: pd.Index) -> pd.Series:
 
 def content(array: pa.Array) -> bytes:
     """The texts end to end."""
-    start, end = _offsets(array)[[0, -1]]
-    return bytes(array.buffers()[2][start:end]) if end > start else b""
+    return bytes(content_view(array))
+
+
+def content_view(array: pa.Array) -> memoryview:
+    """`content` without a copy."""
+    offsets = _offsets(array)
+    start, end = offsets[0], offsets[-1]
+    return memoryview(array.buffers()[2][start:end] if end > start else b"")
 
 
 def from_content(data: bytes, ends: NDArray[np.int64]) -> pa.Array:
@@ -77,7 +90,7 @@ def edged(array: pa.Array, among: bytes, *, last: bool = False) -> Mask:
     wanted[list(among)] = True
     data = np.frombuffer(array.buffers()[2], np.uint8)
     edges = data.take(offsets[1:] - 1 if last else offsets[:-1], mode="clip")
-    return np.asarray(wanted[edges] & (offsets[1:] > offsets[:-1]))
+    return np.asarray(wanted.take(edges) & (offsets[1:] > offsets[:-1]))
 
 
 def _offsets(array: pa.Array) -> NDArray[np.int64]:

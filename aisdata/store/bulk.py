@@ -16,7 +16,7 @@ from sqlalchemy import Connection, Table
 
 from aisdata.model.cells import Cells, as_array, is_array, joined, spelt
 from aisdata.model.overlap import overlapped
-from aisdata.model.texts import content
+from aisdata.model.texts import content_view
 from aisdata.store.chain import NUL_SIGN, SEAL_ROWS, Step
 
 _STATEMENT_ROWS = 1000
@@ -63,7 +63,7 @@ def json_rows(columns: Sequence[Cells], count: int) -> pa.Array:
 
 def run_hash(rows: pa.Array) -> str:
     """For some of `json_rows`, what `chain.rows_hash` gives."""
-    return hashlib.sha256(b"[%b]" % content(rows)[1:]).hexdigest()
+    return hashlib.sha256(b"".join([b"[", content_view(rows)[1:], b"]"])).hexdigest()
 
 
 def _insert(connection: Connection, table: Table, columns: Sequence[Cells], count: int) -> None:

@@ -41,35 +41,48 @@ def proved_rows(
 ) -> int | None:
     """How many rows the table has, if they are exactly the sealed ones.
 
-    A version's CRC is recomputed too, and each chunk goes to `on_versions` once it is proved.
+    A version's CRC is recomputed too, and each chunk goes to `on_versions` once it is proved,
+    in order and in a second thread.
     """
     query = VERSIONS_WITH_POINTS if table is versions else select(table)
     count = connection.scalar(select(func.count()).select_from(table)) or 0
     if [1, *(seal.last_id + 1 for seal in seals)] != [*(s.first_id for s in seals), count + 1]:
         return None
 
-    def tasks() -> Iterator[Callable[[], pd.DataFrame | None]]:
+    def tasks() -> Iterator[Callable[[], None]]:
         for _, group in groupby(seals, key=lambda seal: (seal.first_id - 1) // CHUNK_ROWS):
             page = list(group)
             report(f"Checking {table.name}", page[0].first_id - 1, count)
             rows = query.where(table.c.id.between(page[0].first_id, page[-1].last_id))
             texts = fetch_column_texts(connection, rows)
-            yield partial(_prove, table, list(query.selected_columns), texts, page)
+            yield partial(_prove, table, list(query.selected_columns), texts, page, on_versions)
 
     try:
-        for chunk in overlapped(tasks()):
-            if on_versions and chunk is not None:
-                on_versions(chunk)
+        list(overlapped(tasks()))
     except DamageError:
         return None
     return count
 
 
 def _prove(
-    table: Table, columns: Columns, texts: list[str], seals: "list[Seal]"
-) -> pd.DataFrame | None:
-    """Raises `DamageError`. Returns versions as a point table."""
-    page = column_table(texts, columns)
+    table: Table,
+    columns: Columns,
+    texts: list[str],
+    seals: "list[Seal]",
+    on_versions: OnVersions | None,
+) -> None:
+    page = _sealed_page(table, column_table(texts, columns), seals)
+    texts.clear()  # The task would keep them until it ends.
+    if table is versions:
+        chunk = version_table(indexed_frame(page))
+        if (record_crcs(chunk) != chunk["crc32q"]).any():
+            raise DamageError
+        if on_versions:
+            on_versions(chunk)
+
+
+def _sealed_page(table: Table, page: pa.Table, seals: "list[Seal]") -> pa.Table:
+    """In order of id. Raises `DamageError` unless these are the sealed rows."""
     if (np.diff(page["id"].to_numpy()) < 0).any():
         page = page.sort_by("id")
     arrays = [column.combine_chunks() for column in page.columns]
@@ -81,12 +94,7 @@ def _prove(
     for seal in seals:
         if run_hash(rows[seal.first_id - first_id : seal.last_id - first_id + 1]) != seal.sha256:
             raise DamageError
-    if table is not versions:
-        return None
-    chunk = version_table(indexed_frame(page))
-    if (record_crcs(chunk) != chunk["crc32q"]).any():
-        raise DamageError
-    return chunk
+    return page
 
 
 def wrong_crcs(connection: Connection, first_id: int, last_id: int) -> Iterator[tuple[int, str]]:

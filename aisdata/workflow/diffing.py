@@ -145,7 +145,7 @@ def _cells(points: pd.DataFrame) -> pd.DataFrame:
     """The texts of the native table."""
     extra = [name for name in _OF_STORE if name in points]
     table = NativeTable([points[[*RECORD, *extra]]], extra)
-    [columns] = table.chunks()
+    [columns] = table.chunks(list)
     return pd.DataFrame(
         {
             heading: restored(pd.Series(pd.array(column, dtype="str"), index=points.index))

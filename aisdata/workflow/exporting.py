@@ -1,6 +1,7 @@
 """Exporting the data in force as one file, with its manifest."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -69,11 +70,13 @@ def write_checked(snapshot: Snapshot, format: str, path: Path, name: str = "") -
     with path.open("wb") as out:
         written = writer.write(snapshot.points, out, snapshot.edition)
     report(f"Reading {format} back")
-    findings = written.findings + compare_read_back(
-        snapshot.points, written, writer.read_back(path) if len(written.rows) else []
-    )
-    entry = file_entry(path, name, by_line=writer.lists_records)
-    entry |= {"format": format, "points": len(written.rows)}
+    release_memory()
+    with ThreadPoolExecutor(1) as pool:
+        checksums = pool.submit(file_entry, path, name, by_line=writer.lists_records)
+        findings = written.findings + compare_read_back(
+            snapshot.points, written, writer.read_back(path) if len(written.rows) else []
+        )
+    entry = checksums.result() | {"format": format, "points": len(written.rows)}
     entry["not_carried"] = [finding.as_json() for finding in findings]
     return CheckedFile(entry, written.rows, findings)
 

@@ -6,9 +6,17 @@ import pytest
 from aisdata.model.overlap import overlapped
 
 
+@pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("count", [0, 1, 5])
-def test_results_keep_their_order(count):
-    assert list(overlapped(partial(str, n) for n in range(count))) == list("01234"[:count])
+def test_results_keep_their_order(count, threads):
+    tasks = (partial(str, n) for n in range(count))
+    assert list(overlapped(tasks, threads)) == list("01234"[:count])
+
+
+def test_a_task_that_ends_late_keeps_its_place():
+    second_ended = threading.Event()
+    tasks = [partial(second_ended.wait, 30), second_ended.set]
+    assert list(overlapped(tasks, threads=2)) == [True, None]
 
 
 def test_the_next_task_is_prepared_while_one_runs():

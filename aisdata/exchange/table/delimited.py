@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from aisdata.exchange.lines import BLOCK_BYTES
+from aisdata.exchange.lines import BLOCK_BYTES, line_count
 from aisdata.exchange.table.layout import Planner
 from aisdata.exchange.table.rows import SAMPLE_ROWS, Table, find_headings, rows_frame, titles_of
 from aisdata.model.points import CHUNK_ROWS
@@ -18,6 +18,7 @@ from aisdata.model.texts import (
     blank_series,
     from_content,
     matching,
+    text_column,
 )
 
 _SEPARATORS = ",;\t|"
@@ -63,7 +64,7 @@ def _frames(
         frame = split_evenly(data, separator, width, line)
         if frame is None:
             frame, unfinished = split_plainly(data, separator, width, line, last=not block)
-        line += data.count(b"\n") - unfinished.count(b"\n")
+        line += line_count(data) - line_count(unfinished)
         parts = max(round(len(frame) / CHUNK_ROWS), 1)
         for part in range(parts):
             yield frame.iloc[len(frame) * part // parts : len(frame) * (part + 1) // parts]
@@ -92,10 +93,10 @@ def split_evenly(data: bytes, separator: str, width: int, line: int) -> pd.DataF
     filled = np.diff(ends, prepend=-1) > 1
     index = pd.RangeIndex(table.num_rows)
     return pd.DataFrame(
-        {place: pd.array(table[place], dtype="str") for place in range(width)}
+        {place: text_column(table[place]) for place in range(width)}
         | {
             "line": pd.array(line + np.flatnonzero(filled), dtype="Int64"),
-            "source_text": pd.array(lines if filled.all() else lines.filter(filled), dtype="str"),
+            "source_text": text_column(lines if filled.all() else lines.filter(filled)),
             "cells": width,
             "fault": blank_series(index),
         },

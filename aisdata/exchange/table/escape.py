@@ -6,6 +6,7 @@ and a JSON string: `'" a"`. Any other leading apostrophe, as in `'s-Hertogenbosc
 
 import re
 
+import numpy as np
 import orjson
 import pandas as pd
 
@@ -23,7 +24,6 @@ _SIGNS = r"[=+\-@＝＋－＠]"
 _FORMULA = f"'*{_SIGNS}"
 _SIGNED_VALUE = re.compile(r"""[-+][0-9 .,:;°'"′″+-]*(?:m|ft)?""")
 _NUMBER = r"-[0-9]+(?:\.[0-9]+)?"
-_CONTROLS = bytes(range(32))
 _BLANK = r"[\s\p{Z}\x85]"
 _UNTIDY = rf"(?s){_BLANK}.*|.*{_BLANK}|'\".*|.*(?:[\x00-\x09\x0b-\x1f]|_x[0-9A-Fa-f]{{4}}_).*"
 
@@ -32,7 +32,7 @@ def escaped(texts: pd.Series, tidied: Mask | None = None) -> pd.Series:
     """The cells for these texts. `tidied` marks more that the reader would change."""
     array = text_array(texts)
     data = content(array)
-    odd = b"_x" in data or len(data.translate(None, _CONTROLS)) < len(data)
+    odd = (b"_" in data and b"_x" in data) or np.frombuffer(data, np.uint8).min(initial=32) < 32
     if odd or edged(array, BLANK_EDGES, last=True).any():
         exact = matching(array, _UNTIDY)
     else:

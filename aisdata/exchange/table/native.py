@@ -1,6 +1,7 @@
 """Points as the cells of the native table, which `reader` reads back as the same records."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from aisdata.exchange.table.row_crcs import unconverted_text
 from aisdata.exchange.table.sheet import PLAIN_NUMBER
 from aisdata.exchange.table.values import CODES, tidy_text
 from aisdata.model.attributes import unpack_attributes
+from aisdata.model.overlap import Result, overlapped
 from aisdata.model.points import UNCONVERTED, per_value
 from aisdata.model.pointset import PointSet
 from aisdata.model.texts import (
@@ -75,18 +77,22 @@ class NativeTable:
         return len(self._points)
 
     def labels(self) -> pd.Index:
-        return self._points.select(["withdrawn"]).index
+        return self._points.labels
 
-    def chunks(self) -> Iterator[list[pa.Array]]:
-        """For each chunk, a column of texts under each heading."""
-        for points, attributes in zip(
-            self._points.chunks(), self._attributes.chunks(), strict=True
-        ):
-            yield [
-                *(_cells(points, heading) for heading in _FIRST + _FURTHER),
-                *(_attribute_cells(attributes, name) for name in self._names),
-                *(_cells(points, heading) for heading in self._extra),
-            ]
+    def chunks(self, use: Callable[[list[pa.Array]], Result]) -> Iterator[Result]:
+        """What `use` makes of each chunk's cells: a column of texts under each heading."""
+
+        def used(points: pd.DataFrame, attributes: pd.DataFrame) -> Result:
+            return use(
+                [
+                    *(_cells(points, heading) for heading in _FIRST + _FURTHER),
+                    *(_attribute_cells(attributes, name) for name in self._names),
+                    *(_cells(points, heading) for heading in self._extra),
+                ]
+            )
+
+        pairs = zip(self._points.chunks(), self._attributes.chunks(), strict=True)
+        return overlapped((partial(used, *pair) for pair in pairs), threads=2)
 
 
 def _attribute_heading(name: str) -> str:

@@ -97,9 +97,9 @@ def _records(rows: pd.DataFrame, layout: Layout, account: Account) -> pd.DataFra
     account.records += len(rows)
     named = [place for place, heading in enumerate(layout.headings) if heading]
     first = trimmed(rows[named[0]])
-    suspects = rows[(first == layout.headings[named[0]]) | edged(text_array(first), b"#")]
+    suspect = (first == layout.headings[named[0]]) | edged(text_array(first), b"#")
     reasons = {}
-    for label, *cells in suspects[named].itertuples():
+    for label, *cells in rows.loc[suspect, named].itertuples() if suspect.any() else ():
         if [cell.strip() for cell in cells] == [layout.headings[place] for place in named]:
             reasons[label] = "repeated heading row"
         elif cells[0].startswith("# ") and not any(cells[1:]):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,9 +14,8 @@ from aisdata.exchange.own_file import read_own_file
 from aisdata.exchange.table.native import NUMBERS, NativeTable
 from aisdata.exchange.table.reader import read
 from aisdata.model.errors import RefusedError
-from aisdata.model.overlap import overlapped
 from aisdata.model.pointset import PointSet
-from aisdata.model.texts import content
+from aisdata.model.texts import content, content_view
 
 _PUBLISHED = ("uuid", "version", "effective_at", "integrity", "limitation")
 _SHEET_ROWS = 1_048_576
@@ -35,13 +33,13 @@ def write_native_csv(
 
 def _write_csv(table: NativeTable, out: BinaryIO) -> None:
     out.write(_lines([pa.array([heading], pa.large_string()) for heading in table.headings]))
-    out.writelines(overlapped(partial(_lines, columns) for columns in table.chunks()))
+    out.writelines(table.chunks(_lines))
 
 
-def _lines(columns: list[pa.Array]) -> bytes:
+def _lines(columns: list[pa.Array]) -> memoryview:
     cells = [_quoted(column) for column in columns]
     cells[-1] = pc.binary_join_element_wise(cells[-1], _text(""), _text("\n"))
-    return content(pc.binary_join_element_wise(*cells, _text(",")))
+    return content_view(pc.binary_join_element_wise(*cells, _text(",")))
 
 
 def _quoted(column: pa.Array) -> pa.Array:
@@ -108,7 +106,7 @@ def _export_xlsx(points: PointSet, out: BinaryIO, edition: Edition) -> Written:
 
 
 def _rows(table: NativeTable) -> Iterator[tuple[str, ...]]:
-    for columns in table.chunks():
+    for columns in table.chunks(list):
         yield from zip(*(column.to_pylist() for column in columns), strict=True)
 
 
