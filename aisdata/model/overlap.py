@@ -13,8 +13,8 @@ def overlapped(
 ) -> Generator[Result, None, None]:
     """Each task's result, in order. A task runs in another thread while the next is prepared.
 
-    So a task must share nothing that changes, and use no database connection. A second thread
-    helps where preparing a task is little work.
+    So a task must use no database connection, and share nothing that changes; a pandas index
+    changes when it is first searched. A second thread helps where tasks outlast their preparation.
     """
     with ThreadPoolExecutor(threads) as pool:
         running: deque[Future[Result]] = deque()
@@ -24,3 +24,11 @@ def overlapped(
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+
+def begun(task: Callable[[], Result]) -> Future[Result]:
+    """Start one such task, whose result is needed later."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(task)
+    pool.shutdown(wait=False)
+    return future

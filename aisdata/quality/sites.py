@@ -79,16 +79,20 @@ def _no_points() -> pd.DataFrame:
     return point_table({})[_DETAILS]
 
 
-def aerodrome_points(points: PointSet, rows: pd.Index, held: pd.DataFrame) -> pd.DataFrame:
-    """The aerodromes' own points among `rows`, then the held ones, with the numbers rules need.
-
-    `slack_m` is what accuracy and rounding allow a position, where they are known.
-    """
+def aerodrome_points(points: PointSet) -> pd.DataFrame:
+    """The aerodromes' own points, with the numbers that rules need."""
     delivered = points.select(_DETAILS, DETAILED_KINDS)
-    delivered = delivered[delivered.index.isin(rows)]
-    if delivered.empty:
-        return delivered
-    table = pd.concat([delivered, held])
+    return delivered if delivered.empty else _with_numbers(delivered)
+
+
+def with_held(details: pd.DataFrame, rows: pd.Index, held: pd.DataFrame) -> pd.DataFrame:
+    """Of `aerodrome_points` these rows, and then the held points in the same form."""
+    details = details[details.index.isin(rows)]
+    return details if held.empty else pd.concat([details, _with_numbers(held)])
+
+
+def _with_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """`slack_m` is what accuracy and rounding allow a position, where they are known."""
     lengths = [f"{stem}_{unit}" for stem in _LENGTHS for unit in ("m", "ft")]
     attributes = Attributes(table["attributes"], ["runway", *_ANGLES, *lengths])
     latitude, longitude = position_deg(table)

@@ -2,6 +2,7 @@
 
 import math
 from difflib import get_close_matches
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from aisdata.geodesy.arrays import Mask
 from aisdata.model.errors import InputError
 from aisdata.model.finding import Finding
+from aisdata.model.overlap import begun
 from aisdata.model.pointset import PointSet, release_memory
 from aisdata.model.vocabulary import Kind, Severity
 from aisdata.quality import (
@@ -113,6 +115,7 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     """
     if not len(points):
         return []
+    details = begun(partial(sites.aerodrome_points, points))
     placed = points.select([*sites.PLACED, "withdrawn"])
     identities, delivered = pd.factorize(identity_keys(placed))
     findings = duplicates.check_duplicates(points, placed, identities)
@@ -122,7 +125,8 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     findings += vicinity.check_vicinity(placed, held, context)
     placed = _without_errors(placed, findings)
     if of_kinds(placed, sites.DETAILED_KINDS).any():
-        findings += _check_aerodromes(sites.aerodrome_points(points, placed.index, held), context)
+        on_sites = sites.with_held(details.result(), placed.index, held)
+        findings += _check_aerodromes(on_sites, context)
         placed = _without_errors(placed, findings)
     del identities
     release_memory()

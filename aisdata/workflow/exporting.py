@@ -71,7 +71,7 @@ def write_checked(snapshot: Snapshot, format: str, path: Path, name: str = "") -
         written = writer.write(snapshot.points, out, snapshot.edition)
     report(f"Reading {format} back")
     release_memory()
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1) as pool:  # Joined before a failure removes the file.
         checksums = pool.submit(file_entry, path, name, by_line=writer.lists_records)
         findings = written.findings + compare_read_back(
             snapshot.points, written, writer.read_back(path) if len(written.rows) else []

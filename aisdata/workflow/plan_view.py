@@ -145,7 +145,7 @@ def _surroundings(
         columns = ["latitude", "longitude", "other", "other_latitude", "other_longitude"]
         return held, pd.DataFrame(columns=columns, dtype=np.float64)
     ends = ends.reset_index(drop=True)
-    return held, runway_pairs(aerodrome_points(PointSet([ends]), ends.index, ends.iloc[:0]))
+    return held, runway_pairs(aerodrome_points(PointSet([ends])))
 
 
 def _fitted(latitude: Floats, longitude: Floats) -> Window:

@@ -120,7 +120,7 @@ def screen(intake: Intake, context: Context, *, kind_required: bool = True) -> S
             points = with_origination(points, context.catalogue, intake.account)
             yield partial(_judged, Chunk(chunk.points, findings), points, screened.context)
 
-    for points, faulty, findings in overlapped(tasks()):
+    for points, faulty, findings in overlapped(tasks(), threads=2):
         screened.points.append(points)
         screened.faulty.append(faulty)
         screened.record_findings += findings

@@ -62,7 +62,7 @@ def _directions(connection: Connection, aerodrome: str, preferred: Kind) -> pd.D
     held = held.sort_values("kind", key=lambda kind: kind != preferred, kind="stable")
     held = held.drop_duplicates("ident").sort_values("ident")
     alike = PointSet([held.assign(kind=preferred.value)])
-    pairs = runway_pairs(aerodrome_points(alike, held.index, held[:0]))
+    pairs = runway_pairs(aerodrome_points(alike))
     return held.assign(other=pairs["other"].reindex(held.index, fill_value=0))
 
 
