@@ -11,7 +11,7 @@ from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from aisdata.model.errors import InputError
 from aisdata.model.option import flag_of, option
@@ -25,7 +25,25 @@ BatchId = Annotated[int, typer.Argument(metavar="BATCH", help="The batch's numbe
 Limit = Annotated[int, typer.Option(min=0, max=10**9, help="The most rows to show; 0 for all.")]
 
 
-class _Ordered(TyperGroup):
+def _bare_flags(parameters: list[Any]) -> list[Any]:
+    """Typer's help would show `--json <bool>`, as if the flag took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare_flags(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare_flags(super().get_params(ctx))
+
+
+class _Ordered(_Group):
     """Lists the commands by heading, and those of the main job in the order of the work."""
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -63,7 +81,7 @@ class Panel(StrEnum):
 
 
 def group(name: str, panel: Panel, help: str) -> typer.Typer:
-    commands = typer.Typer(no_args_is_help=True, help=help)
+    commands = typer.Typer(cls=_Group, no_args_is_help=True, help=help)
     app.add_typer(commands, name=name, rich_help_panel=panel)
     return commands
 
@@ -79,7 +97,9 @@ def command(
     def register(function: Callable[..., None]) -> Callable[..., None]:
         parent, panel = (app, where) if isinstance(where, Panel) else (where, None)
         epilog = "\n\n".join(["Example:", *(f"aisdata {example}" for example in examples)])
-        parent.command(name, rich_help_panel=panel, epilog=epilog)(_expanded(function))
+        parent.command(name, cls=_Command, rich_help_panel=panel, epilog=epilog)(
+            _expanded(function)
+        )
         return function
 
     return register
@@ -137,6 +157,7 @@ _OPTION_PANELS = {
     "Defaults": "For records that do not say",
     "ReadOptions": "Reading",
     "ConversionOptions": "Conversion to WGS 84",
+    "RuleOptions": "Rules",
     "Database": "Database",
     "Login": "Database",
 }

@@ -65,12 +65,16 @@ class Area:
                 inside ^= ((y1 > latitude_deg) != (y2 > latitude_deg)) & (eastward_deg < crossing)
         return inside
 
-    def __str__(self) -> str:
-        box = (
+    @property
+    def box_text(self) -> str:
+        return (
             f"{_degrees(self.south_deg, 'NS')} to {_degrees(self.north_deg, 'NS')}, "
             f"{_degrees(self.west_deg, 'EW')} to {_degrees(self.east_deg, 'EW')}"
         )
-        return f"{shorten(self.name, 60, placeholder=' …')}: {box}" if self.name else box
+
+    def __str__(self) -> str:
+        name = shorten(self.name, 60, placeholder=" …")
+        return f"{name}: {self.box_text}" if name else self.box_text
 
 
 WORLD = Area(-180, -90, 180, 90, "World")

@@ -212,7 +212,7 @@ class Route:
         form = "easting and northing" if self._is_grid else "latitude and longitude"
         message = f"is not given as {form}, which {self._label} needs; check --crs"
         problems = [Problem(mismatched, "crs-mismatch", Severity.ERROR, message)]
-        grid_area = f"the area of {self._label} ({self.system.area if self.system else ''})"
+        grid_area = f"the area of {self._label}, {self.system.area.box_text}" if self.system else ""
         operation_area = self._selection.area_text if self._selection else ""
         cases = [
             (unknown & ~mismatched, "conversion-failed", f"is no place in {self._label}"),

@@ -14,6 +14,7 @@ from pyproj.exceptions import CRSError, ProjError
 from aisdata.geodesy.area import Area
 from aisdata.geodesy.arrays import Floats, Mask, floats, wrapped_deg
 from aisdata.geodesy.ellipsoid import Ellipsoid
+from aisdata.geodesy.naming import systems_like
 from aisdata.model.errors import InputError
 
 # A grid fetched unasked would make a result depend on the day and the machine.
@@ -217,18 +218,29 @@ def system_of(crs: CRS, text: str) -> System:
 
 
 def _read_crs(text: str) -> CRS:
-    advice = "give a code such as EPSG:4230, an exact name, WKT or a PROJ string"
     if "proj=" in text and "[" not in text and not _ELLIPSOID_GIVEN.search(text):
         raise InputError(f"the CRS {text!r} names no datum or ellipsoid; add +datum or +ellps")
     try:
         with warnings.catch_warnings(action="ignore", category=FutureWarning):
             crs = CRS.from_user_input(text)
     except (CRSError, ValueError):
-        raise InputError(f"{text!r} is not a known CRS; {advice}") from None
+        raise _unknown(text) from None
     # PROJ takes any name for the nearest one that it has.
     if not _DEFINITION.search(text) and _letters(text) != _letters(crs.name):
-        raise InputError(f"{text!r} is not a known CRS (the nearest is {crs.name!r}); {advice}")
+        raise _unknown(text, f" (the nearest is {crs.name!r})")
     return crs
+
+
+def _unknown(text: str, nearest: str = "") -> InputError:
+    if not _DEFINITION.search(text) and (candidates := systems_like(text)):
+        return InputError(
+            f"{text!r} is not the exact name of a CRS. Ask the sender which is meant, and give its "
+            f"code: {candidates}"
+        )
+    return InputError(
+        f"{text!r} is not a known CRS{nearest}; give a code such as EPSG:4230, an exact name, WKT "
+        "or a PROJ string"
+    )
 
 
 def _letters(name: str) -> str:

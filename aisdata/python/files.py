@@ -18,13 +18,15 @@ from aisdata.model.crc import crc_algorithm
 from aisdata.model.length import DecimalMark, number_cell
 from aisdata.python.values import Json, only, plain, take
 from aisdata.workflow import checking
+from aisdata.workflow.rule_options import RuleOptions
 from aisdata.workflow.screening import Intake
 from aisdata.workflow.source_options import SourceOptions
 
 
 def check(path: str | Path, *, catalogue: str = "icao", **options: Any) -> Json:
     """Verify a received file. Errors in its data are findings, and make `ok` false."""
-    report = checking.check_file(Path(path), only(SourceOptions, options), catalogue)
+    rules = take(RuleOptions, options)
+    report = checking.check_file(Path(path), only(SourceOptions, options), catalogue, rules)
     return plain(report.as_json())
 
 

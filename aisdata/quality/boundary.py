@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,16 @@ class Boundary:
             latitude_deg[:, None], longitude_deg[:, None], _COMPASS_DEG, distance_m
         )
         return np.asarray(self.contains(north, east).any(axis=1))
+
+
+def boundary_text(path: Path) -> str:
+    """A file's GeoJSON, once it is known to hold a boundary."""
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} cannot be read ({error}); give a GeoJSON file") from None
+    read_boundary(text)
+    return text
 
 
 @lru_cache(maxsize=1)

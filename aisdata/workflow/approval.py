@@ -16,6 +16,7 @@ from aisdata.model.vocabulary import Role
 from aisdata.store.batches import ASKED_DATE, Batch, batch_subject, read_batch
 from aisdata.store.decisions import Outcome, Standing, add_decision
 from aisdata.store.publications import read_publications
+from aisdata.store.surveys import read_surveys
 from aisdata.store.tables.points import versions
 from aisdata.store.timeline import approved_timeline
 from aisdata.store.versions import version_columns, version_links, versions_by_id
@@ -89,6 +90,12 @@ def approve(
         asked = batch.provenance["facts"].get(ASKED_DATE, result.effective_at)
         if asked[:10] != result.effective_at[:10]:
             result.warnings.append(f"The withdrawal was asked for from {brief_text(asked)}.")
+        result.warnings += [
+            f"Survey report {survey.id} ({survey.reference}), which covers this batch, was "
+            "assessed as not conforming."
+            for survey in read_surveys(connection)
+            if survey.failed and batch_id in survey.batch_ids
+        ]
         stated = {"effective_at": result.effective_at, "limitation": result.limitation}
         add_decision(step, batch_id, Outcome.APPROVED, chosen.index, **stated)
         result.warnings += stale_warnings(connection, max(effective_at, step.now))

@@ -10,9 +10,11 @@ from aisdata.model.clock import system_clock
 from aisdata.model.finding import Finding, count_by_severity, errors_among
 from aisdata.model.pointset import PointSet
 from aisdata.model.vocabulary import Severity
+from aisdata.quality.boundary import boundary_text
 from aisdata.quality.catalogues import DEFAULT_CATALOGUE, catalogue_text
-from aisdata.quality.validation import Context
+from aisdata.quality.validation import Context, threshold_value
 from aisdata.workflow.comparison import record_view
+from aisdata.workflow.rule_options import RuleOptions
 from aisdata.workflow.screening import Intake, Screened, screen, without_errors
 from aisdata.workflow.source_options import SourceOptions
 
@@ -58,14 +60,19 @@ class FileReport:
 
 
 def check_file(
-    path: Path, options: SourceOptions | None = None, catalogue: str = DEFAULT_CATALOGUE
+    path: Path,
+    options: SourceOptions | None = None,
+    catalogue: str = DEFAULT_CATALOGUE,
+    rules: RuleOptions | None = None,
 ) -> FileReport:
     """Verify a file's checksums and forms, and run the rules that need nothing but the file."""
+    rules = rules or RuleOptions()
+    stated = (text.partition("=") for text in rules.thresholds)
     context = Context(
         catalogue=Catalogue.from_toml(catalogue_text(catalogue)),
-        thresholds={},
-        boundary="",
-        method="",
+        thresholds={name.strip(): threshold_value(name.strip(), text) for name, _, text in stated},
+        boundary=boundary_text(rules.boundary) if rules.boundary else "",
+        method=rules.method or "",
         on=system_clock().date(),
         held=None,
     )

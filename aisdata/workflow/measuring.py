@@ -50,7 +50,7 @@ def _place_deg(system: System, text: str) -> tuple[float, float]:
         place = system.from_angles(*_degrees(text))
     if not system.serves(*place):
         raise InputError(
-            f"{text} is outside the area of {system.label} ({system.area}); "
+            f"{text} is outside the area of {system.label}, {system.area.box_text}; "
             "check its order and --crs"
         )
     return float(place[0]), float(place[1])

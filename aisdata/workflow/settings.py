@@ -49,14 +49,9 @@ def _catalogue(name_or_path: str) -> str:
 
 
 def _boundary(path: str) -> str:
-    from aisdata.quality.boundary import read_boundary
+    from aisdata.quality.boundary import boundary_text
 
-    try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} cannot be read ({error}); give a GeoJSON file") from None
-    read_boundary(text)
-    return text
+    return boundary_text(Path(path))
 
 
 def _frame(text: str) -> str:

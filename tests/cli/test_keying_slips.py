@@ -27,6 +27,21 @@ def test_advice_for_files_is_not_given_to_someone_who_keys(key):
     said = key("operator1", "27", "560601.35", *PLACE, "170 ft").err
     assert "add N or S\n" in said
     assert "add m or ft to the value\n" in said
+    assert "key it as 1.513 or as 1513\n" in key("operator1", "09", *PLACE[:2], "1,513 ft").err
+
+
+@pytest.mark.parametrize(
+    ("more", "warned"),
+    [
+        ((), True),
+        (("--field", "vertical_accuracy_m"), True),
+        (("--accuracy", "0.1"), False),
+        (("--field", "accuracy_m"), False),
+    ],
+)
+def test_a_forgotten_accuracy_is_told_before_any_keying(sqlite_office, more, warned):
+    opened = sqlite_office.run("operator1", *OPEN, "--kind", "threshold", *more)
+    assert (opened.status, "states no accuracy" in opened.err) == (0, warned)
 
 
 def test_a_point_is_removed_by_its_ident(key, sqlite_office):

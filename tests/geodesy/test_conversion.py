@@ -201,7 +201,7 @@ def test_a_definition_with_its_own_parameters_has_unknown_accuracy():
         (grid(5e5, 55e5, crs="EPSG:25832"), {"crs": "EPSG:25833"}, "file says"),
         (at(50, 8), {"crs": "EPSG:99999"}, "not a known CRS"),
         (at(50, 8), {"crs": "Amersfort"}, "not a known CRS"),
-        (at(50, 8), {"crs": "Pulkovo"}, "not a known CRS"),
+        (at(50, 8), {"crs": "Pulkovo"}, "not the exact name.*EPSG:4284"),
         (at(50, 8), {"crs": "+proj=utm +zone=32"}, "no datum or ellipsoid"),
         (at(50, 8), {"crs": "EPSG:5773"}, "Vertical CRS"),
         (at(50, 8), {"crs": "EPSG:4230", "operation": "EPSG:1777"}, "starts from EPSG:4314"),

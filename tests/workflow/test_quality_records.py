@@ -82,6 +82,16 @@ def test_a_failed_report_opens_a_non_conformance_and_calls_for_a_resurvey(office
     assert take_inventory(office.reader)["resurvey"] == 0
 
 
+def test_the_approver_is_told_of_a_failed_report(sqlite_office):
+    office = sqlite_office
+    covered, other = office.verified([threshold()]), office.verified([obstacle()])
+    number = filed(office, Evidence(ALL_ITEMS, batches=[covered]))
+    assess_survey(office.verifier, number, conforming=False, reason="Not calibrated")
+    assert approve(office.approver, other, "2606").warnings == []
+    [warning] = approve(office.approver, covered, "2606").warnings
+    assert "Survey report 1 (25/7)" in warning
+
+
 def test_a_bad_report_is_not_filed(sqlite_office):
     good = {"--type": "en-route", "--originator": "Firm", "--survey-date": "2025-07-01"}
     for change, words in [

@@ -7,6 +7,7 @@ from aisdata.cli.frame import Json, Panel, command
 from aisdata.cli.output import note, print_facts, print_findings, print_json, say, severity_totals
 from aisdata.model.errors import InputError
 from aisdata.model.words import counted
+from aisdata.workflow.rule_options import RuleOptions
 from aisdata.workflow.source_options import SourceOptions
 
 _SIGNATURES = {
@@ -29,6 +30,7 @@ def check(
         typer.Argument(metavar="FILE...", help="Files, packages, or a folder of packages."),
     ],
     options: SourceOptions,
+    rules: RuleOptions,
     catalogue: Annotated[
         str, typer.Option(metavar="C", help="icao, eurocontrol or a TOML file.")
     ] = "icao",
@@ -53,7 +55,7 @@ def check(
     results, status = [], 0
     for path in (each for named in files for each in packages_in(named) or [named]):
         try:
-            result = _checked(path, options, catalogue, key)
+            result = _checked(path, options, catalogue, rules, key)
         except InputError as error:
             note(f"aisdata: {error}", "red")
             result, status = {"file": str(path), "ok": False, "error": str(error)}, 2
@@ -69,7 +71,9 @@ def check(
     raise typer.Exit(status)
 
 
-def _checked(path: Path, options: SourceOptions, catalogue: str, key: str | None) -> dict[str, Any]:
+def _checked(
+    path: Path, options: SourceOptions, catalogue: str, rules: RuleOptions, key: str | None
+) -> dict[str, Any]:
     from aisdata.workflow.checking import check_file
     from aisdata.workflow.publication.received import package_folder
 
@@ -80,7 +84,7 @@ def _checked(path: Path, options: SourceOptions, catalogue: str, key: str | None
             return check_package(folder, key) | {"file": str(path)}
     if key is not None:
         raise InputError(f"--key checks a package, and {path} is none; name its folder or its zip")
-    return check_file(path, options, catalogue).as_json()
+    return check_file(path, options, catalogue, rules).as_json()
 
 
 def _show(result: dict[str, Any]) -> None:

@@ -53,6 +53,8 @@ def open_(
         print_json(job)
     else:
         say(f"Job {job['job']}: {', '.join(job['fields'])}")
+        for warning in job["warnings"]:
+            note(f"warning: {warning}", "yellow")
         note(f"Next: aisdata key enter {job['job']}")
 
 

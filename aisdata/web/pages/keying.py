@@ -47,7 +47,8 @@ def open_job(visit: Visit) -> Response:
         job_id = jobs.open_job(
             visit.actor, visit.options(Provenance), visit.source_options(), fields, *paths[:1]
         )
-    return visit.redirect(f"/jobs/{job_id}/key", f"Job {job_id} is open.")
+    warnings = show_job(visit.actor, job_id)["warnings"]
+    return visit.redirect(f"/jobs/{job_id}/key", f"Job {job_id} is open.", *warnings)
 
 
 @router.get("/jobs/{job_id}")

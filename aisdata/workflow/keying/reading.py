@@ -52,11 +52,16 @@ def read_entry(cells: Mapping[str, str], options: SourceOptions) -> tuple[Readin
     chunk = read_cells(pd.DataFrame([cells]), options, account)
     [row] = completed(chunk.points, default_values(options)).to_dict("records")
     kept = (*RECORD, *UNCONVERTED, "resolution_uas", "source_text")
-    findings = [replace(each, message=_FOR_FILES.sub("", each.message)) for each in chunk.findings]
+    findings = [replace(each, message=_for_keying(each.message)) for each in chunk.findings]
     reading = {name: row[name] for name in kept if not pd.isna(row.get(name))}
     # What the operator was told stays with the entry, so that the approver is told too.
     notes = {"assumptions": account.assumptions, "findings": [f.as_json() for f in findings]}
     return reading | {_NOTES: notes}, findings
+
+
+def _for_keying(message: str) -> str:
+    message = message.replace("say which with --decimal-mark", "key it as 1.513 or as 1513")
+    return _FOR_FILES.sub("", message)
 
 
 def point_key(reading: Reading) -> str:

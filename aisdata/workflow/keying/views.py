@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from aisdata.exchange.delivery import Account, Chunk
+from aisdata.exchange.table.headings import field_named
 from aisdata.model.errors import NotFoundError
 from aisdata.model.points import point_label, point_table
 from aisdata.model.vocabulary import Role
@@ -41,6 +42,7 @@ def show_job(actor: Actor, job_id: int) -> dict[str, Any]:
         entries = read_entries(connection, own) if own and own.operator == actor.name else {}
         unsettled = [] if job.end else unsettled_points(connection, job)
         return _summary(connection, job, actor.name, operator) | {
+            "warnings": _warnings(job),
             "entries": [
                 _entry_view(key, entry)
                 for key, entry in entries.items()
@@ -53,6 +55,17 @@ def show_job(actor: Actor, job_id: int) -> dict[str, Any]:
                 for key, entry in read_attempts(connection, each)
             ],
         }
+
+
+def _warnings(job: Job) -> list[str]:
+    """Options cannot change once a job is open, so a forgotten one is best told before keying."""
+    stated = {"accuracy", "map_scale"} & set(job.options)
+    if stated or any(field_named(name).field == "accuracy" for name in job.fields):
+        return []
+    return [
+        "The job states no accuracy, so its points will need a limitation at approval. If the "
+        "source gives one, abandon this job and open another with it."
+    ]
 
 
 def job_document_id(actor: Actor, job_id: int) -> int:
