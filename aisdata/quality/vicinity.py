@@ -156,10 +156,12 @@ def _findings(far: pd.DataFrame, points: pd.DataFrame) -> list[Finding]:
     other = Others(points)
 
     def message(point: Row) -> str:
+        advice = "check both positions, and the aerodrome named"
+        if point["other"] < 0:
+            advice += "; if its identifier has passed to a new site, withdraw the old site's points"
         return (
             f"the point is {length_text(point['distance_m'])} from {other(point['other'])}, and "
-            f"should be within {length_text(point['limit_m'])}; "
-            + remedy(point, "check both positions, and the aerodrome named")
+            f"should be within {length_text(point['limit_m'])}; {remedy(point, advice)}"
         )
 
     return FAR_FROM_AERODROME.each(far, message, "position", position_of)

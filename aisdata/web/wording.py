@@ -41,7 +41,8 @@ _FOR_THE_TERMINAL = re.compile(
 )
 # Options that a page has under another name.
 _LABELS = {"leave-out": "Set aside", "against": "Second copy", "operations-dir": ""}
-_CAPITALS = {"crs": "CRS", "crc": "CRC", "crc32q": "CRC-32Q", "sha256": "SHA-256", "uuid": "UUID"}
+_CAPITALS = {word: word.upper() for word in ("arinc", "crc", "crs", "dof", "ifr", "uddf", "uuid")}
+_CAPITALS |= {"crc32q": "CRC-32Q", "sha256": "SHA-256"}
 _UNITS = {"m": "m", "ft": "ft", "pct": "%", "mhz": "MHz", "khz": "kHz", "deg": "°", "arcsec": "″"}
 
 

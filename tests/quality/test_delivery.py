@@ -141,6 +141,7 @@ def test_what_is_held_outweighs_the_file():
     findings = check(rows, held=Database([moved(SITE["arp"], 180, 50_000)]))
     assert brief(findings) == [("far-from-aerodrome", "error", ident) for ident in ("07", "25")]
     assert "50.5 km from arp XAAA (in the database)" in findings[1].message
+    assert "withdraw the old site's points" in findings[1].message
 
 
 @pytest.mark.parametrize("withdrawn", [False, True])
