@@ -20,6 +20,7 @@ from aisdata.model.texts import content_view
 from aisdata.store.chain import NUL_SIGN, SEAL_ROWS, Step
 
 _STATEMENT_ROWS = 1000
+_COPY_ROWS = 4000
 _JSON_ESCAPES = {
     special: orjson.dumps(special).decode()[1:-1] for special in ("\\", '"', *map(chr, range(32)))
 }
@@ -110,13 +111,21 @@ def _replace_guard_lifted(driver: Any, table: Table, count: int) -> Iterator[Non
 
 def _copy(connection: Connection, table: Table, columns: Sequence[Cells], count: int) -> None:
     rows = pa.table([as_array(cells, count) for cells in columns], table.columns.keys())
-    text = io.BytesIO()
-    # Every text is quoted and a null is not, which is how COPY tells it from an empty text.
-    pyarrow.csv.write_csv(rows, text, pyarrow.csv.WriteOptions(include_header=False))
+    tasks = (
+        partial(_csv, rows[start : start + _COPY_ROWS]) for start in range(0, count, _COPY_ROWS)
+    )
     driver: Any = connection.connection.driver_connection
     statement = f"COPY {table.name} ({_names(table)}) FROM STDIN (FORMAT csv)"
     with driver.cursor() as cursor, cursor.copy(statement) as copy:
-        copy.write(text.getbuffer())
+        for text in overlapped(tasks):
+            copy.write(text)
+
+
+def _csv(rows: pa.Table) -> bytes:
+    """Every text is quoted and a null is not, which is how COPY tells it from an empty text."""
+    text = io.BytesIO()
+    pyarrow.csv.write_csv(rows, text, pyarrow.csv.WriteOptions(include_header=False))
+    return text.getvalue()
 
 
 def _names(table: Table) -> str:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, select
 
 from aisdata.model.errors import DamageError, NotFoundError
 from aisdata.store.chain import Step
+from aisdata.store.engine import compress_quickly
 from aisdata.store.tables.points import document_parts, documents
 
 
@@ -24,6 +25,7 @@ class Document:
 
 def add_document(step: Step, name: str, blocks: Iterable[bytes]) -> Document:
     """Keep a file, given as blocks of about a megabyte."""
+    compress_quickly(step.connection)
     first_part_id = step.next_id(document_parts)
     sha256, size_bytes = hashlib.sha256(), 0
     for block in blocks:

@@ -124,6 +124,15 @@ def engine_name(engine: Engine) -> str:
     return engine.url.difference_update_query(["password"]).render_as_string()
 
 
+def compress_quickly(connection: Connection) -> None:
+    """For this transaction, if the server can. PostgreSQL's default is slow on a delivery."""
+    if connection.dialect.name != "sqlite":
+        connection.exec_driver_sql(
+            "SELECT set_config(name, 'lz4', true) FROM pg_settings "
+            "WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)"
+        )
+
+
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Row]) -> None:
     """Write whole rows by the driver's fastest way."""
     names = ", ".join(f'"{column.name}"' for column in table.columns)
@@ -132,6 +141,9 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Row]) -> No
         if connection.dialect.name == "sqlite":
             marks = ", ".join("?" * len(table.columns))
             cursor.executemany(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", rows)
+        elif len(rows) == 1:  # COPY would send a document's bytes in hexadecimal.
+            marks = ", ".join(["%s"] * len(table.columns))
+            cursor.execute(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", rows[0])
         else:
             with cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
                 for row in rows:
