@@ -229,7 +229,8 @@ def _check_table(
         page = fetch_rows(connection, query)
         inspection.damage += [fault for seal in page_seals if (fault := _seal_fault(seal, page))]
         found += sum(len(range(*_bounds(seal, page))) for seal in page_seals)
-        report(f"Checking {table.name}", last_id, ordered[-1].last_id)
+        if ordered[-1].last_id > size:
+            report(f"Checking {table.name}", last_id, ordered[-1].last_id)
     inspection.rows += found
     if connection.scalar(select(func.count()).select_from(table)) != found:
         inspection.damage.append(_unsealed(connection, table, ordered))

@@ -66,7 +66,7 @@ def test_the_crc_covers_grid_coordinates_and_their_crs(tmp_path, right, wrong):
     [
         (SURVEY.replace("500600", "500660"), (), 1, "60.25 seconds"),
         (SURVEY, ("--output", "survey.csv"), 2, "being sealed"),
-        (GRID, ("--crs", "Gauss"), 2, "not a known CRS"),
+        (GRID, ("--crs", "Gauss"), 2, "not the exact name of a CRS"),
         ("ident,lat,lon\n", (), 2, "no point"),
         ("<AIXM-Snapshot/>", (), 2, "only CSV and workbooks"),
     ],
