@@ -51,6 +51,7 @@ def measure(folder, points):
     run("approver", "publish", "add", "all", "--format", "csv", "--to", folder, "--from", "8901")
     run("approver", "publish", "run", "--cycle", "8901", label="First package")
     run("approver", "publish", "run", "--cycle", "8902", label="Next package, 1 % moved")
+    run("approver", "publish", "run", label="Only the regular check due")
     run("approver", "publish", "run", label="Nothing due")
     run("approver", "check", folder / "all-8902", label="Check")
     run("approver", "diff", folder / "all-8901", folder / "all-8902", label="Diff of the two")
