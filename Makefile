@@ -9,7 +9,7 @@ demo: $(VENV)/has-program
 	$(BIN)/aisdata demo
 
 test: $(VENV)/has-tools
-	$(BIN)/python -m pytest -n auto -rs
+	$(BIN)/python -m pytest -n auto --dist worksteal -rs
 
 lint: $(VENV)/has-tools
 	$(BIN)/ruff check .

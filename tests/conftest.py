@@ -3,15 +3,26 @@
 import os
 import shutil
 import uuid
+from unittest import mock
 
 import pytest
 import sqlalchemy as sa
+from argon2 import PasswordHasher
 from hypothesis import settings
 
+from aisdata.workflow import access, people
 from tests.needs import lacking
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cheap_passwords():
+    """Still Argon2, but thousands of logins at its full cost would take minutes."""
+    cheap = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
+    with mock.patch.object(access, "HASHER", cheap), mock.patch.object(people, "HASHER", cheap):
+        yield
 
 
 class Postgres:
