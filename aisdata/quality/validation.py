@@ -115,8 +115,9 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     """
     if not len(points):
         return []
-    details = begun(partial(sites.aerodrome_points, points))
     placed = points.select([*sites.PLACED, "withdrawn"])
+    detailed = of_kinds(placed, sites.DETAILED_KINDS).any()
+    details = begun(partial(sites.aerodrome_points, points)) if detailed else None
     identities, delivered = pd.factorize(identity_keys(placed))
     findings = duplicates.check_duplicates(points, placed, identities)
     first = ~pd.Series(identities).duplicated().to_numpy() if findings else True
@@ -124,7 +125,7 @@ def check_delivery(points: PointSet, context: Context) -> list[Finding]:
     held = sites.held_at_sites(placed, delivered, context.held)
     findings += vicinity.check_vicinity(placed, held, context)
     placed = _without_errors(placed, findings)
-    if of_kinds(placed, sites.DETAILED_KINDS).any():
+    if details and of_kinds(placed, sites.DETAILED_KINDS).any():
         on_sites = sites.with_held(details.result(), placed.index, held)
         findings += _check_aerodromes(on_sites, context)
         placed = _without_errors(placed, findings)
