@@ -107,7 +107,7 @@ def parse_lengths(
         return pd.DataFrame({"value_um": unknown, "error": blank_series(texts.index)}, copy=False)
     if not isinstance(unit, pd.Series) and (few := repeated(array)):
         distinct = parse_lengths(pd.Series(few[0], dtype="str"), unit, mark)
-        if not content(text_array(distinct["error"])):
+        if not content_view(text_array(distinct["error"])):
             lengths_um = distinct["value_um"].array.take(few[1])
             return pd.DataFrame({"value_um": lengths_um, "error": blank_series(texts.index)})
     empty = mask_of(pc.equal(array, ""))

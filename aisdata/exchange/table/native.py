@@ -27,7 +27,7 @@ from aisdata.model.pointset import PointSet
 from aisdata.model.texts import (
     Mask,
     blank_array,
-    content,
+    content_view,
     matching,
     text_array,
 )
@@ -127,7 +127,7 @@ def _cells(points: pd.DataFrame, heading: str) -> pa.Array:
         return pc.if_else(pa.array(points[heading]), "yes", "").cast(pa.large_string())
     if heading in points and points[heading].dtype == "str":
         texts = points[heading]
-        if not content(text_array(texts)):
+        if not content_view(text_array(texts)):
             return text_array(texts)
         tidied = (tidy_text(heading, texts) != texts).to_numpy() if heading in CODES else None
         return text_array(escaped(texts, tidied))

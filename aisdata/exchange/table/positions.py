@@ -11,7 +11,7 @@ from aisdata.model.columns import parse_pairs, parse_positions
 from aisdata.model.points import POSITION
 from aisdata.model.texts import (
     Mask,
-    content,
+    content_view,
     matching,
     text_array,
 )
@@ -105,7 +105,7 @@ class _Way:
 
     def report(self, sheet: Sheet, messages: pd.Series, rule: str, severity: Severity) -> None:
         """Each message goes to the column that it speaks of."""
-        if not content(text_array(messages)):
+        if not content_view(text_array(messages)):
             return
         said = messages[messages != ""]
         of_last = said.str.startswith("longitude")

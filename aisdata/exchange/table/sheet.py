@@ -18,7 +18,7 @@ from aisdata.model.texts import (
     BLANK_EDGES,
     Mask,
     blank_series,
-    content,
+    content_view,
     edged,
     matching,
     text_array,
@@ -115,7 +115,7 @@ class Sheet:
         severity: Severity = Severity.ERROR,
     ) -> None:
         """A finding for each row whose message is not empty."""
-        if content(text_array(messages)):
+        if content_view(text_array(messages)):
             said = messages[messages != ""]
             rows = self._places(said.index).assign(message=said)
             self.findings += findings_for(

@@ -17,7 +17,7 @@ from aisdata.model.attributes import pack_attributes
 from aisdata.model.errors import InputError
 from aisdata.model.length import DecimalMark, plain_number
 from aisdata.model.points import RECEIPT, RECORD, UUID_FORM, WGS84_CRS, per_value, point_table
-from aisdata.model.texts import content, matching, text_array
+from aisdata.model.texts import content_view, matching, text_array
 from aisdata.model.vocabulary import Origination, Severity, Use
 
 CODES = ("aerodrome", "region", "vertical_datum")
@@ -70,7 +70,7 @@ def _attributes(sheet: Sheet, unused: dict[str, pd.Series]) -> pd.Series:
             texts = texts.where((held != "") & (held != texts), "")
             number += 1
             name = f"{stem}_{number}"
-        if content(text_array(texts)):
+        if content_view(text_array(texts)):
             attributes[name] = texts
     return pack_attributes(pd.DataFrame(attributes, index=sheet.index, copy=False))
 
